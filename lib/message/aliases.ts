@@ -1,0 +1,43 @@
+import { DataError } from "../errors.ts";
+import { didYouMean, quote } from "../suggest.ts";
+
+/** The envelope fields whose numbers can have names. */
+export type AliasKind = "operator" | "group";
+
+/** The names of operators and groups, by number. */
+export type AliasTables = Readonly<Record<AliasKind, ReadonlyMap<number, string>>>;
+
+/** The names in use for operators and groups. */
+export class Aliases {
+  /** Replaced as a whole when the alias files are read again. */
+  tables: AliasTables;
+
+  constructor(tables: AliasTables = { operator: new Map(), group: new Map() }) {
+    this.tables = tables;
+  }
+
+  /** The name that a number has, if any. */
+  name(kind: AliasKind, number: number): string | undefined {
+    return this.tables[kind].get(number);
+  }
+
+  /** The number that a name in any letter case, or a number, stands for. Else a `DataError`. */
+  number(kind: AliasKind, text: string): number {
+    const table = this.tables[kind];
+    for (const [number, name] of table) if (name === text) return number;
+    for (const [number, name] of table) {
+      if (name.toLowerCase() === text.toLowerCase()) return number;
+    }
+    if (/^(\d+|0x[\da-f]+)$/i.test(text) && Number(text) <= 0xffffffff) return Number(text);
+    const variable = kind === "operator" ? "NMSG_OPALIAS_FILE" : "NMSG_GRALIAS_FILE";
+    const hint = didYouMean(text, table.values()) || `; give its number, or set ${variable}`;
+    throw new DataError(`unknown ${kind} ${quote(text)}${hint}`);
+  }
+}
+
+/** Reads a source id as `cat` prints it: up to eight hex digits, with or without `0x`. */
+export function parseSource(text: string): number {
+  const digits = /^(?:0x)?([\da-f]{1,8})$/i.exec(text);
+  if (digits === null) throw new DataError(`source ${quote(text)} is not 1 to 8 hex digits`);
+  return parseInt(digits[1], 16);
+}

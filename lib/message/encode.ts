@@ -1,0 +1,81 @@
+import {
+  DELIMITED,
+  FIXED32,
+  insertLength,
+  tagOf,
+  upperHalf,
+  VARINT,
+  writeFixed32,
+  writeVarint,
+} from "../bytes/protobuf.ts";
+import type { Sink } from "../bytes/sink.ts";
+import { DataError } from "../errors.ts";
+import type { Fields } from "./fields.ts";
+import type { Slot, Slots } from "./layout.ts";
+import type { Value } from "./value.ts";
+import { BYTES, DOUBLE, FLOAT, ZIGZAG } from "./wire-kinds.ts";
+
+/** Writes a record's stored fields as a payload. Throws a `DataError` if a required one is absent. */
+export function encodeFields(out: Sink, record: Fields): void {
+  writeSlots(out, record, record.layout.slots);
+}
+
+function writeSlots(out: Sink, record: Fields, { inOrder }: Slots): void {
+  for (let i = 0; i < inOrder.length; i++) {
+    const slot = inOrder[i];
+    const { declared, field, inline } = slot;
+    let value = field && record.stored(field.index);
+    if (inline === undefined ? value === undefined : !hasValues(record, inline)) {
+      if (declared.required) {
+        throw new DataError(`the required field "${declared.name}" is missing`);
+      }
+    } else if (inline !== undefined || declared.packed) {
+      writeVarint(out, tagOf(declared.number, DELIMITED));
+      const start = out.length;
+      if (inline !== undefined) writeSlots(out, record, inline);
+      for (; value !== undefined; value = value.next) writeNumber(out, slot, value);
+      insertLength(out, start);
+    } else {
+      for (; value !== undefined; value = value.next) {
+        writeVarint(out, tagOf(declared.number, slot.wireType));
+        if (slot.decoding === BYTES) writeBytes(out, slot, value);
+        else writeNumber(out, slot, value);
+      }
+    }
+  }
+}
+
+function hasValues(record: Fields, { inOrder }: Slots): boolean {
+  return inOrder.some(({ field, inline }) => {
+    return field ? record.stored(field.index) !== undefined : hasValues(record, inline!);
+  });
+}
+
+function writeBytes(out: Sink, { endsWithNul }: Slot, { bytes, start, end }: Value): void {
+  const addsNul = endsWithNul && (end === start || bytes[end - 1] !== 0);
+  writeVarint(out, end - start + (addsNul ? 1 : 0));
+  out.copy(bytes, start, end);
+  if (addsNul) out.byte(0);
+}
+
+function writeNumber(out: Sink, { wireType, decoding }: Slot, value: Value): void {
+  const { number } = value;
+  if (decoding === FLOAT || decoding === DOUBLE) {
+    out.reserve(8);
+    if (decoding === FLOAT) out.view.setFloat32(out.length, number, true);
+    else out.view.setFloat64(out.length, number, true);
+    out.length += decoding === FLOAT ? 4 : 8;
+    return;
+  }
+  const isExact = Number.isSafeInteger(number);
+  const low = isExact ? number | 0 : value.low;
+  const high = isExact ? upperHalf(number) : value.high;
+  if (decoding === ZIGZAG) {
+    writeVarint(out, low << 1 ^ high >> 31, (high << 1 | low >>> 31) ^ high >> 31);
+  } else if (wireType === VARINT) {
+    writeVarint(out, low, high);
+  } else {
+    writeFixed32(out, low);
+    if (wireType !== FIXED32) writeFixed32(out, high);
+  }
+}
