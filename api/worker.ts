@@ -1,0 +1,15 @@
+// The entry point of the pool's worker threads.
+import { parentPort, workerData } from "node:worker_threads";
+import { renderTask } from "../lib/codecs/text-encoder.ts";
+import { parseTask } from "../lib/codecs/text-stream.ts";
+import { deflateTask } from "../lib/codecs/unit-encoder.ts";
+import { inflateTask } from "../lib/codecs/unit-stream.ts";
+import { serveTasks } from "../lib/engine/serve-tasks.ts";
+import { Environment, type WorkerData } from "./environment.ts";
+
+// The main thread has loaded the same modules, and has said all there is to say about them.
+const report = { badData() {}, warn() {}, debug() {} };
+const environment = await Environment.create({ ...workerData as WorkerData, report });
+await serveTasks(parentPort!, [renderTask, parseTask, deflateTask, inflateTask], environment);
+await environment.close();
+parentPort!.close();

@@ -1,0 +1,7 @@
+import type { OptionGroup } from "./option.ts";
+
+// deno-fmt-ignore
+export const AXA_CLIENT: OptionGroup = {
+  title: "AXA client",
+  options: [],
+};

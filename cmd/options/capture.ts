@@ -1,0 +1,7 @@
+import type { OptionGroup } from "./option.ts";
+
+// deno-fmt-ignore
+export const CAPTURE: OptionGroup = {
+  title: "Packet capture",
+  options: [],
+};

@@ -1,0 +1,7 @@
+import type { OptionGroup } from "./option.ts";
+
+// deno-fmt-ignore
+export const KAFKA: OptionGroup = {
+  title: "Kafka",
+  options: [],
+};

@@ -1,0 +1,84 @@
+import type { Reporter } from "../lib/engine/context.ts";
+import { type DataError, describe } from "../lib/errors.ts";
+import { escapeForTerminal } from "../lib/text/terminal.ts";
+import type { Settings } from "./settings.ts";
+import { printError } from "./streams.ts";
+
+/** How many messages of one kind are shown before the rest are summed up. */
+const SHOWN_OF_A_FILE = 100;
+const SHOWN_OF_A_WARNING = 3;
+const MAX_KINDS = 50;
+const SUMMARY_PERIOD_MS = 60_000;
+
+interface Repeats {
+  shown: number;
+  held: number;
+  last: string;
+}
+
+/** Writes a run's messages to standard error, and remembers whether any was a failure. */
+export class ConsoleReporter implements Reporter {
+  /** Whether anything has happened that makes the exit status 1. */
+  failed = false;
+  /** Runs before each message, to take a progress bar off the screen. */
+  beforeMessage?: () => void;
+  readonly #settings: Settings;
+  readonly #repeats = new Map<string, Repeats>();
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(settings: Settings = {}) {
+    this.#settings = settings;
+  }
+
+  badData(error: DataError, fromFeed: boolean): void {
+    if (this.#settings.strict) throw error;
+    if (!fromFeed && !this.#settings.lenient) this.failed = true;
+    this.#sayOrCount(error.message, error.reason, fromFeed ? SHOWN_OF_A_WARNING : SHOWN_OF_A_FILE);
+  }
+
+  warn(message: string): void {
+    this.#sayOrCount(message, message, SHOWN_OF_A_WARNING);
+  }
+
+  debug(level: number, message: string): void {
+    if (level <= (this.#settings.debug ?? 0)) this.say(message);
+  }
+
+  /** Reports something that makes the run a failure. */
+  fail(error: unknown): void {
+    this.failed = true;
+    this.say(describe(error));
+    if (error instanceof Error && process.env.NMSG_TRACE) printError(`${error.stack}\n`);
+  }
+
+  /** Writes one line. Messages quote their input, so nothing in one may act on a terminal. */
+  say(message: string): void {
+    this.beforeMessage?.();
+    printError(`nmsg: ${escapeForTerminal(message).replaceAll("\n", "\\n")}\n`);
+  }
+
+  /** Says how many messages were held back, and starts counting afresh. */
+  sumUp(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    for (const { held, last } of this.#repeats.values()) {
+      if (held > 0) this.say(held === 1 ? last : `${held} more like this: ${last}`);
+    }
+    this.#repeats.clear();
+  }
+
+  #sayOrCount(message: string, reason: string, limit: number): void {
+    const shape = reason.replace(/".*"|[\da-f:.]*\d[\da-f:.]*/g, "");
+    const kind = this.#repeats.has(shape) || this.#repeats.size < MAX_KINDS ? shape : "others";
+    const repeats = this.#repeats.get(kind) ?? { shown: 0, held: 0, last: "" };
+    this.#repeats.set(kind, repeats);
+    this.#timer ??= setTimeout(() => this.sumUp(), SUMMARY_PERIOD_MS).unref();
+    if (repeats.shown < limit) {
+      repeats.shown++;
+      this.say(message);
+    } else {
+      repeats.held++;
+      repeats.last = message;
+    }
+  }
+}

@@ -1,0 +1,93 @@
+import { Buffer } from "node:buffer";
+import type { Context } from "../engine/context.ts";
+import type { Emit, Encoder, Piece } from "../engine/output.ts";
+import type { Done, Task } from "../engine/task.ts";
+import { DataError } from "../errors.ts";
+import { columnsWriter, csvHeader } from "../text/columns.ts";
+import { jsonWriter } from "../text/json-writer.ts";
+import { presWriter } from "../text/pres-writer.ts";
+import { explainBadPayload, type RecordWriter, type Vocabulary } from "../text/record-writer.ts";
+import { Batch, COLUMNS } from "../wire/batch.ts";
+
+/** The options of every text output. */
+export interface TextOptions {
+  /** What ends each line of presentation text. */
+  readonly endline?: string;
+  /** The columns of flat JSON, or of CSV. */
+  readonly fields?: readonly string[];
+}
+
+/** All that decides how a record is written. */
+export interface TextStyle extends TextOptions {
+  readonly format: "pres" | "json" | "csv";
+}
+
+const writers = new WeakMap<Vocabulary["registry"], Map<string, RecordWriter>>();
+
+/** The writer for a style, compiled on first use. */
+export function writerFor(style: TextStyle, vocabulary: Vocabulary): RecordWriter {
+  const known = writers.get(vocabulary.registry) ?? new Map<string, RecordWriter>();
+  const key = JSON.stringify(style);
+  if (!known.has(key)) writers.set(vocabulary.registry, known.set(key, compile(style, vocabulary)));
+  return known.get(key)!;
+}
+
+function compile({ format, endline, fields }: TextStyle, vocabulary: Vocabulary): RecordWriter {
+  if (format === "pres") return presWriter(vocabulary, endline);
+  if (format === "json" && fields === undefined) return jsonWriter(vocabulary);
+  return columnsWriter(vocabulary, format, fields);
+}
+
+interface Rendering {
+  readonly style: TextStyle;
+  readonly bytes: Uint8Array;
+  readonly index: Int32Array;
+}
+
+/** Returns the reason for each payload that it left out. */
+export const renderTask: Task<Rendering, string[]> = {
+  name: "render",
+  run({ style, bytes, index }, out, vocabulary) {
+    const write = writerFor(style, vocabulary);
+    const batch = new Batch(bytes, index, index.length / COLUMNS);
+    const rejected: string[] = [];
+    for (let i = 0; i < batch.count; i++) {
+      const start = out.length;
+      try {
+        write(out, batch, i);
+      } catch (error) {
+        out.length = start;
+        rejected.push(explainBadPayload(error, vocabulary.registry, batch, i));
+      }
+    }
+    return rejected;
+  },
+};
+
+/** Writes payloads as text. Each piece is one batch. */
+export class TextEncoder implements Encoder {
+  readonly header?: Uint8Array;
+  readonly #style: TextStyle;
+  readonly #context: Context;
+
+  constructor(format: TextStyle["format"], { endline, fields }: TextOptions, context: Context) {
+    this.#style = { format, endline, fields };
+    this.#context = context;
+    // A wrong column is refused now, and not at the first record.
+    if (format === "csv" || fields !== undefined) writerFor(this.#style, context);
+    if (format === "csv") this.header = Buffer.from(csvHeader(context, fields));
+  }
+
+  encode(batch: Batch, emit: Emit): void {
+    const { bytes, count, size, place, fromFeed } = batch;
+    const { pool, report } = this.#context;
+    const index = batch.index.subarray(0, count * COLUMNS);
+    const toPiece = ({ bytes: text, result: reasons, release }: Done<string[]>): Piece => {
+      for (const reason of reasons) report.badData(new DataError(reason, place), fromFeed);
+      const rejected = reasons.length;
+      return { parts: [text], payloads: count - rejected, rejected, release };
+    };
+    const job = pool.run(renderTask, { style: this.#style, bytes, index }, size);
+    emit(job instanceof Promise ? job.then(toPiece) : toPiece(job), size);
+  }
+}
