@@ -9,7 +9,6 @@ import {
   writeVarint,
 } from "../bytes/protobuf.ts";
 import type { Sink } from "../bytes/sink.ts";
-import { DataError } from "../errors.ts";
 import type { Fields } from "./fields.ts";
 import type { Slot, Slots } from "./layout.ts";
 import type { Value } from "./value.ts";
@@ -17,38 +16,41 @@ import { BYTES, DOUBLE, FLOAT, ZIGZAG } from "./wire-kinds.ts";
 
 /** Writes a record's stored fields as a payload. Throws a `DataError` if a required one is absent. */
 export function encodeFields(out: Sink, record: Fields): void {
+  record.checkRequired();
   writeSlots(out, record, record.layout.slots);
+}
+
+/** Writes all the values of one field, with their tags. The slot is not an inline message's. */
+export function encodeSlot(out: Sink, slot: Slot, first: Value | undefined): void {
+  const { number, packed } = slot.declared;
+  if (packed && first !== undefined) {
+    writeVarint(out, tagOf(number, DELIMITED));
+    const start = out.length;
+    for (let value: Value | undefined = first; value; value = value.next) {
+      writeNumber(out, slot, value);
+    }
+    return insertLength(out, start);
+  }
+  for (let value = first; value !== undefined; value = value.next) {
+    writeVarint(out, tagOf(number, slot.wireType));
+    if (slot.decoding === BYTES) writeBytes(out, slot, value);
+    else writeNumber(out, slot, value);
+  }
 }
 
 function writeSlots(out: Sink, record: Fields, { inOrder }: Slots): void {
   for (let i = 0; i < inOrder.length; i++) {
     const slot = inOrder[i];
     const { declared, field, inline } = slot;
-    let value = field && record.stored(field.index);
-    if (inline === undefined ? value === undefined : !hasValues(record, inline)) {
-      if (declared.required) {
-        throw new DataError(`the required field "${declared.name}" is missing`);
-      }
-    } else if (inline !== undefined || declared.packed) {
+    if (inline === undefined) {
+      encodeSlot(out, slot, record.stored(field!.index));
+    } else if (declared.required || record.hasValues(inline)) {
       writeVarint(out, tagOf(declared.number, DELIMITED));
       const start = out.length;
-      if (inline !== undefined) writeSlots(out, record, inline);
-      for (; value !== undefined; value = value.next) writeNumber(out, slot, value);
+      writeSlots(out, record, inline);
       insertLength(out, start);
-    } else {
-      for (; value !== undefined; value = value.next) {
-        writeVarint(out, tagOf(declared.number, slot.wireType));
-        if (slot.decoding === BYTES) writeBytes(out, slot, value);
-        else writeNumber(out, slot, value);
-      }
     }
   }
-}
-
-function hasValues(record: Fields, { inOrder }: Slots): boolean {
-  return inOrder.some(({ field, inline }) => {
-    return field ? record.stored(field.index) !== undefined : hasValues(record, inline!);
-  });
 }
 
 function writeBytes(out: Sink, { endsWithNul }: Slot, { bytes, start, end }: Value): void {

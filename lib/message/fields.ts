@@ -29,7 +29,8 @@ export class Fields implements FieldSource {
   readonly layout: Layout;
   readonly #first: (Value | undefined)[];
   readonly #last: (Value | undefined)[];
-  /** For each computed field, the last record that it was computed for. */
+  /** What was computed for each field, apart from what is stored, and for which record. */
+  readonly #computed: (Value | undefined)[];
   readonly #computedFor: Float64Array;
   #record = 1;
   readonly #values: Value[] = [];
@@ -40,6 +41,7 @@ export class Fields implements FieldSource {
     this.layout = layout;
     this.#first = layout.fields.map(() => undefined);
     this.#last = layout.fields.map(() => undefined);
+    this.#computed = layout.fields.map(() => undefined);
     this.#computedFor = new Float64Array(layout.fields.length);
   }
 
@@ -54,8 +56,22 @@ export class Fields implements FieldSource {
 
   /** Takes the values of a payload. Throws a `DataError` if it does not follow the schema. */
   decode(bytes: Uint8Array, start: number, end: number): this {
+    this.decodePartial(bytes, start, end).checkRequired();
+    return this;
+  }
+
+  /** {@link decode} for a payload that is still being made, and may lack required fields. */
+  decodePartial(bytes: Uint8Array, start: number, end: number): this {
     this.clear().#read(this.#reader.reset(bytes, start, end), this.layout.slots);
     return this;
+  }
+
+  /** Whether any field of this inline message has a value. */
+  hasValues({ inOrder }: Slots): boolean {
+    for (const { field, inline } of inOrder) {
+      if (field ? this.#first[field.index] !== undefined : this.hasValues(inline!)) return true;
+    }
+    return false;
   }
 
   /** The first stored value of the field with this index. */
@@ -65,13 +81,17 @@ export class Fields implements FieldSource {
 
   /** A field's first value, stored or computed. */
   of(field: Field): Value | undefined {
-    if (field.compute !== undefined && this.#computedFor[field.index] !== this.#record) {
-      this.#computedFor[field.index] = this.#record;
-      const result = field.compute(this);
-      if (Array.isArray(result)) { for (const each of result) this.put(field, each); }
-      else if (result !== undefined && result !== null) this.put(field, result as Scalar);
+    const { index } = field;
+    const stored = this.#first[index];
+    const compute = field.compute ?? field.fallback;
+    if (stored !== undefined || compute === undefined) return stored;
+    if (this.#computedFor[index] !== this.#record) {
+      // Marked first, so that a field that asks for itself finds nothing.
+      this.#computedFor[index] = this.#record;
+      this.#computed[index] = undefined;
+      this.#computed[index] = this.#chain(field, compute(this));
     }
-    return this.#first[field.index];
+    return this.#computed[index];
   }
 
   get(name: string): Value | undefined {
@@ -95,17 +115,17 @@ export class Fields implements FieldSource {
 
   /** {@link add}s a value that is already known. */
   put(field: Field, scalar: Scalar): void {
-    const value = this.add(field);
-    if (scalar instanceof Value) {
-      value.setBytes(scalar.bytes, scalar.start, scalar.end);
-      value.number = scalar.number;
-      value.low = scalar.low;
-      value.high = scalar.high;
-    } else if (field.holds === "bytes") {
-      value.setBytes(scalar instanceof Uint8Array ? scalar : Buffer.from(String(scalar)));
-    } else {
-      value.setNumber(typeof scalar === "bigint" ? scalar : Number(scalar));
-    }
+    fill(this.add(field), field, scalar);
+  }
+
+  #chain(field: Field, result: Scalar | readonly Scalar[] | undefined): Value | undefined {
+    if (result === undefined || result === null) return undefined;
+    if (!Array.isArray(result)) return fill(this.#spare(), field, result as Scalar);
+    return result.reduceRight((next: Value | undefined, scalar: Scalar) => {
+      const value = fill(this.#spare(), field, scalar);
+      value.next = next;
+      return value;
+    }, undefined);
   }
 
   #spare(): Value {
@@ -118,7 +138,7 @@ export class Fields implements FieldSource {
     return value;
   }
 
-  #read(reader: ProtoReader, { byNumber, required }: Slots): void {
+  #read(reader: ProtoReader, { byNumber }: Slots): void {
     while (reader.at < reader.end) {
       const tag = reader.varint();
       const slot = tag >>> 3 < byNumber.length ? byNumber[tag >>> 3] : undefined;
@@ -132,9 +152,17 @@ export class Fields implements FieldSource {
         readNumber(reader, slot, this.add(slot.field));
       }
     }
-    for (let i = 0; i < required.length; i++) {
-      if (this.#first[required[i].index] !== undefined) continue;
-      throw new DataError(`the required field "${required[i].name}" is missing`);
+  }
+
+  /** Throws a `DataError` if a required field has no value. */
+  checkRequired({ checked }: Slots = this.layout.slots): void {
+    for (let i = 0; i < checked.length; i++) {
+      const { declared, field, inline } = checked[i];
+      if (inline !== undefined) {
+        if (declared.required || this.hasValues(inline)) this.checkRequired(inline);
+      } else if (this.#first[field!.index] === undefined) {
+        throw new DataError(`the required field "${declared.name}" is missing`);
+      }
     }
   }
 
@@ -150,6 +178,19 @@ export class Fields implements FieldSource {
     else while (reader.at < reader.end) readNumber(reader, slot, this.add(field!));
     reader.end = outerEnd;
   }
+}
+
+function fill(value: Value, { holds }: Field, scalar: Scalar): Value {
+  if (scalar instanceof Value) {
+    value.number = scalar.number;
+    value.low = scalar.low;
+    value.high = scalar.high;
+    return value.setBytes(scalar.bytes, scalar.start, scalar.end);
+  }
+  if (holds !== "bytes") {
+    return value.setNumber(typeof scalar === "bigint" ? scalar : Number(scalar));
+  }
+  return value.setBytes(scalar instanceof Uint8Array ? scalar : Buffer.from(String(scalar)));
 }
 
 function readNumber(reader: ProtoReader, { wireType, decoding }: Slot, value: Value): void {

@@ -1,7 +1,8 @@
 import { escapeJsonFrom } from "../bytes/json-string.ts";
+import type { Range } from "../bytes/numbers.ts";
 import { UsageError } from "../errors.ts";
 import { didYouMean } from "../suggest.ts";
-import { DNS_TYPES } from "./dns-types.ts";
+import { DNS_TYPES, rdataType } from "./dns-types.ts";
 import type { FieldSpec, FieldType, Format } from "./module.ts";
 import { enumType, SCALAR_TYPES } from "./scalar-types.ts";
 import type { Schema, SchemaField } from "./schema.ts";
@@ -17,6 +18,8 @@ export interface Field {
   /** The name of its field type, or `message`. */
   readonly type: string;
   readonly holds: FieldType["holds"];
+  /** The integers that it takes. */
+  readonly range?: Range;
   readonly format: Format & Required<Pick<Format, "json">>;
   readonly values?: Readonly<Record<string, number>>;
   readonly required: boolean;
@@ -26,6 +29,10 @@ export interface Field {
   readonly watch: readonly string[];
   /** Set for a computed field, and for no other. */
   readonly compute?: FieldSpec["compute"];
+  /** Gives a stored field's value in a record that lacks it. That value is never stored. */
+  readonly fallback?: FieldSpec["compute"];
+  /** Whether JSON shows the fallback. If not, it shows only what is stored. */
+  readonly fillsJson: boolean;
   /** Set for a `message` field, and for no other. */
   readonly nested?: Layout;
 }
@@ -45,7 +52,8 @@ export interface Slot {
 export interface Slots {
   readonly inOrder: readonly Slot[];
   readonly byNumber: readonly (Slot | undefined)[];
-  readonly required: readonly Field[];
+  /** The required fields, and the inline messages, which may have some. */
+  readonly checked: readonly Slot[];
 }
 
 /** A message's fields, and where each lies on the wire. */
@@ -63,11 +71,11 @@ export class Layout {
   ) {
     this.name = schema.name;
     known.set(schema, this);
-    this.fields = listFields(schema, specs).map(([name, declared], index) => {
+    this.fields = listFields(schema, specs).map((listed, index, siblings) => {
+      const { name, declared } = listed;
       const message = declared?.message;
       const nested = message && (known.get(message) ?? new Layout(message, {}, known));
-      const spec = Object.hasOwn(specs, name) ? specs[name] : {};
-      const field = makeField(name, index, declared, spec, nested);
+      const field = makeField(listed, index, siblings, nested);
       if (this.#byName.has(name)) throw new UsageError(`two fields have the name "${name}"`);
       this.#byName.set(name, field);
       return field;
@@ -94,8 +102,7 @@ export class Layout {
       const field = declared.inline ? undefined : this.#byName.get(declared.name);
       const inline = declared.inline ? this.#makeSlots(declared.message!) : undefined;
       // libnmsg keeps 16-bit numbers in 32-bit fields, and looks only at the lower half.
-      const max = field && (plain === UINT32 || plain === INT32) &&
-        FIELD_TYPES.get(field.type)?.range?.max;
+      const max = (plain === UINT32 || plain === INT32) && field?.range?.max;
       const decoding = max === 0xffff ? UINT16 : max === 0x7fff ? INT16 : plain;
       const isString = field?.type === "string" || field?.type === "mlstring";
       const endsWithNul = isString && declared.kind === "bytes";
@@ -103,71 +110,109 @@ export class Layout {
     });
     const byNumber: Slot[] = [];
     for (const slot of inOrder) byNumber[slot.declared.number] = slot;
-    const required = inOrder.flatMap(({ field }) => field?.required ? [field] : []);
-    return { inOrder, byNumber, required };
+    const checked = inOrder.filter(({ declared }) => declared.required || declared.inline);
+    return { inOrder, byNumber, checked };
   }
 }
 
-type Listed = readonly [name: string, declared?: SchemaField];
+/** A field before its type is looked up. A computed one is not declared. */
+interface Listed extends FieldSpec {
+  readonly name: string;
+  readonly declared?: SchemaField;
+  readonly required?: boolean;
+}
 
-function listStored(schema: Schema): Listed[] {
-  return schema.fields.flatMap((field) => {
-    return field.inline ? listStored(field.message!) : [[field.name, field] as const];
+/** A field of an inline message is required only if the messages around it are. */
+function listStored(schema: Schema, outer: readonly SchemaField[] = []): Listed[] {
+  return schema.fields.flatMap((declared) => {
+    if (outer.includes(declared)) {
+      throw new UsageError(`field "${declared.name}" cannot be inline, as it holds itself`);
+    }
+    const path = [...outer, declared];
+    if (declared.inline) return listStored(declared.message!, path);
+    return [{ ...declared, declared, required: path.every((field) => field.required) }];
   });
 }
 
 function listFields(schema: Schema, specs: Readonly<Record<string, FieldSpec>>): Listed[] {
   const list = listStored(schema);
   const placeOf = (name: string) => {
-    const names = list.map(([listed]) => listed);
+    const names = list.map((listed) => listed.name);
     if (names.includes(name)) return names.indexOf(name);
     throw new UsageError(`the schema has no field "${name}"${didYouMean(name, names)}`);
   };
-  for (const [name, { compute, after }] of Object.entries(specs)) {
-    if (compute === undefined) placeOf(name);
-    else list.splice(after === undefined ? list.length : placeOf(after) + 1, 0, [name]);
+  for (const [name, spec] of Object.entries(specs)) {
+    if (spec.compute === undefined || list.some((listed) => listed.name === name)) {
+      const stored = list[placeOf(name)];
+      list[placeOf(name)] = { ...stored, ...spec, repeated: stored.repeated };
+    } else {
+      const place = spec.after === undefined ? list.length : placeOf(spec.after) + 1;
+      list.splice(place, 0, { ...spec, name });
+    }
   }
   return list;
 }
 
 function makeField(
-  name: string,
+  listed: Listed,
   index: number,
-  declared: SchemaField | undefined,
-  spec: FieldSpec,
+  siblings: readonly Listed[],
   nested: Layout | undefined,
 ): Field {
-  const { type: named, values, hidden = false, noPrint = false, watch = [] } = {
-    ...declared,
-    ...spec,
-  };
-  const [, decoding, byKind] = WIRE_KINDS[declared?.kind ?? "string"];
-  const typeName = named ?? (values ? "enum" : byKind);
-  const type = typeName === "enum" ? enumType(values ?? {}) : FIELD_TYPES.get(typeName);
-  if (type === undefined) {
-    const hint = didYouMean(typeName, FIELD_TYPES.keys());
-    throw new UsageError(`field "${name}" has the unknown type "${typeName}"${hint}`);
-  }
-  const isReal = decoding === FLOAT || decoding === DOUBLE;
-  const stored = decoding === BYTES ? "bytes" : isReal ? "double" : "integer";
-  if (declared !== undefined && (type.holds !== stored || !fitsKind(type, byKind))) {
-    throw new UsageError(`field "${name}": a protobuf ${declared.kind} cannot hold a ${typeName}`);
-  }
+  const { name, declared, values, compute } = listed;
+  const typeName = listed.type ?? (values ? "enum" : WIRE_KINDS[declared?.kind ?? "string"][2]);
+  const known = findType(name, typeName, values);
+  if (declared !== undefined) checkFieldType(declared, typeName);
+  const type = typeName !== "rdata"
+    ? known
+    : rdataType(findSibling(siblings, "rrtype"), findSibling(siblings, "rrclass"));
   return {
     name,
     index,
     type: nested ? "message" : typeName,
     holds: type.holds,
-    format: completeFormat(spec.format ?? type, type),
+    range: type.range,
+    format: completeFormat(listed.format ?? type, type),
     values,
-    required: declared?.required ?? false,
-    repeated: (declared ?? spec).repeated ?? false,
-    hidden,
-    noPrint,
-    watch: [watch].flat(),
-    compute: spec.compute,
+    required: listed.required ?? false,
+    repeated: listed.repeated ?? false,
+    hidden: listed.hidden ?? false,
+    noPrint: listed.noPrint ?? false,
+    watch: [listed.watch ?? []].flat(),
+    compute: declared ? undefined : compute,
+    fallback: declared && compute,
+    fillsJson: listed.fillsJson ?? false,
     nested,
   };
+}
+
+function findType(field: string, typeName: string, values: Field["values"] = {}): FieldType {
+  const type = typeName === "enum" ? enumType(values) : FIELD_TYPES.get(typeName);
+  if (type !== undefined) return type;
+  const hint = didYouMean(typeName, FIELD_TYPES.keys());
+  throw new UsageError(`field "${field}" has the unknown type "${typeName}"${hint}`);
+}
+
+/** The field that has this name, or else the first that has this type. */
+function findSibling(siblings: readonly Listed[], name: string): string | undefined {
+  const named = siblings.find((listed) => listed.name === name);
+  return (named ?? siblings.find((listed) => listed.type === name))?.name;
+}
+
+/** Throws a `UsageError` unless there is such a field type, and this field can hold it. */
+export function checkFieldType({ name, kind }: SchemaField, typeName: string): void {
+  const type = findType(name, typeName);
+  const [, decoding, byKind] = WIRE_KINDS[kind];
+  const isReal = decoding === FLOAT || decoding === DOUBLE;
+  const stored = decoding === BYTES ? "bytes" : isReal ? "double" : "integer";
+  const isPlain = kind !== "message" || typeName === byKind;
+  if (type.holds === stored && fitsKind(type, byKind) && isPlain) return;
+  const fitting = ["uint32", "int32", "uint64", "int64", "double", "bytes"].find((plain) => {
+    return FIELD_TYPES.get(plain)!.holds === type.holds && fitsKind(type, plain);
+  });
+  throw new UsageError(
+    `field "${name}": a protobuf ${kind} cannot hold the type "${typeName}"; make it ${fitting}`,
+  );
 }
 
 /** Whether every integer of `type` comes back the same from a field whose own type is `byKind`. */

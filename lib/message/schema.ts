@@ -28,6 +28,8 @@ export interface FieldMeaning {
   readonly hidden?: boolean;
   /** Left out of presentation text. */
   readonly noPrint?: boolean;
+  /** Whether JSON too shows what a module computes for this stored field when it is absent. */
+  readonly fillsJson?: boolean;
   /**
    * The addresses or domains in the field, for watches: what follows the field's name in a line
    * of AXA's fields file, such as `rdata class=rrclass rtype=rrtype`.

@@ -1,6 +1,8 @@
 import { DELIMITED, FIXED32, FIXED64, VARINT } from "../bytes/protobuf.ts";
 import type { WireKind } from "./schema.ts";
 
+export const MAX_FIELD_NUMBER = 2 ** 29 - 1;
+
 // How the bits on the wire become a value.
 export const BYTES = 0;
 export const UINT32 = 1;

@@ -29,7 +29,8 @@ function compileObject({ fields }: Layout): FieldsWriter {
     constants[`json${field.index}`] = jsonValueWriter(field);
     const key = `,${JSON.stringify(field.name)}:`;
     const write = `json${field.index}(out, value, record);`;
-    const find = `value = ${firstValue(field)};`;
+    const first = field.fillsJson ? `record.of(field${field.index})` : firstValue(field);
+    const find = `value = ${first};`;
     if (!field.repeated) return `${find} if (value !== undefined) { ${literal(key)} ${write} }`;
     // As in nmsgtool, a stored list is printed even when it is empty, and a computed one is not.
     return `${find} if (${field.compute === undefined} || value !== undefined) {

@@ -24,7 +24,8 @@ function compileLines({ fields }: Layout, endline: string): FieldsWriter {
       : `const start = out.length; ${literal(`${field.name}: `)}
          if (write${index}(out, value, record, endline) === false) out.length = start;
          else ${literal(endline)}`;
-    return `for (value = ${firstValue(field)}; value !== undefined; value = value.next) {${write}}`;
+    const first = field.fallback ? `record.of(field${index})` : firstValue(field);
+    return `for (value = ${first}; value !== undefined; value = value.next) {${write}}`;
   });
   return compile(loops.join("\n"), constants);
 }
