@@ -1,0 +1,15 @@
+import type { Sink } from "../bytes/sink.ts";
+
+// What can be wrong with rdata. Faults are negative, so that a function can return an offset or a
+// fault. Their numbers show in the text, and so are those of nmsgtool.
+
+export const CUT_SHORT = -1;
+export const BAD_LABEL = -3;
+export const NAME_TOO_LONG = -8;
+export const NAME_MISSING = -11;
+export const BAD_VALUE = -12;
+
+/** Writes the mark that ends the text of malformed rdata. */
+export function writeFault(out: Sink, fault: number): void {
+  out.text(fault === CUT_SHORT ? " ### PARSE ERROR ###" : ` ### PARSE ERROR #${-fault} ###`);
+}

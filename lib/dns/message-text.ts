@@ -1,0 +1,98 @@
+import { writeDecimal } from "../bytes/numbers.ts";
+import type { Sink } from "../bytes/sink.ts";
+import { NEWLINE, SEMICOLON, SPACE } from "./ascii.ts";
+import { OPCODES, RCODES, RR_CLASSES, RR_TYPES } from "./codes.ts";
+import { writeOption } from "./edns-options.ts";
+import { PLAIN } from "./escapes.ts";
+import { writeFault } from "./faults.ts";
+import { holdsInClass, layoutOf } from "./layouts.ts";
+import { ADDITIONAL, ANSWER, DnsMessage, flagNames, QUESTION } from "./message.ts";
+import { writeCheckedName } from "./name.ts";
+import { Phrase, Phrases } from "./phrase.ts";
+import { writeRdata } from "./rdata.ts";
+
+const HEADER = new Phrases((key) => {
+  return `;; ->>HEADER<<- opcode: ${OPCODES.text(key & 15)}, rcode: ${RCODES.text(key >> 4)}, id: `;
+});
+const FLAGS = new Phrases((flags) => `\n${[";; flags:", ...flagNames(flags)].join(" ")}`);
+const COUNT_LABELS = ["; QUERY: ", ", ANSWER: ", ", AUTHORITY: ", ", ADDITIONAL: "]
+  .map((label) => new Phrase(label));
+const EDNS = new Phrases((key) => {
+  const flags = key & 1 ? " do" : "";
+  return `\n;; OPT PSEUDOSECTION:\n; EDNS: version: ${key >> 1}, flags:${flags}; udp: `;
+});
+const HEADINGS = ["QUESTION", "ANSWER", "AUTHORITY", "ADDITIONAL"]
+  .map((section) => new Phrase(`\n;; ${section} SECTION:\n`));
+const CLASS_AND_TYPE = new Phrases((key) => {
+  return ` ${RR_CLASSES.text(key & 0xffff)} ${RR_TYPES.text(key >>> 16)}`;
+});
+
+const message = new DnsMessage();
+
+/** Writes a DNS message in the style of dig. If it is malformed, writes nothing and is false. */
+export function writeMessageText(
+  out: Sink,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+): boolean {
+  if (!message.parse(bytes, start, end)) return false;
+  writeHeader(out);
+  if (message.hasEdns) writeEdns(out);
+  for (let section = QUESTION; section <= ADDITIONAL; section++) {
+    HEADINGS[section].write(out);
+    for (let record = message.first(section); record < message.after(section); record++) {
+      if (section < ANSWER) writeQuestion(out, record);
+      else writeRecord(out, record);
+      out.byte(NEWLINE);
+    }
+  }
+  return true;
+}
+
+function writeHeader(out: Sink): void {
+  HEADER.write(out, message.rcode << 4 | message.opcode);
+  writeDecimal(out, message.id);
+  FLAGS.write(out, message.flags);
+  for (let section = QUESTION; section <= ADDITIONAL; section++) {
+    COUNT_LABELS[section].write(out);
+    writeDecimal(out, message.after(section) - message.first(section));
+  }
+  out.byte(NEWLINE);
+}
+
+function writeEdns(out: Sink): void {
+  EDNS.write(out, message.ednsVersion << 1 | Number(message.dnssecOk));
+  writeDecimal(out, message.udpSize);
+  if (!message.hasOptions) return;
+  for (let at = message.optionsStart, end = message.optionsEnd; at < end;) {
+    out.text("\n; ");
+    at = writeOption(out, message.bytes, at, end);
+    if (at < 0) return writeFault(out, at);
+  }
+}
+
+function writeQuestion(out: Sink, record: number): void {
+  out.byte(SEMICOLON);
+  writeCheckedName(out, message.bytes, message.start, message.owner(record), PLAIN.label);
+  CLASS_AND_TYPE.write(out, message.typeAndClass(record));
+}
+
+function writeRecord(out: Sink, record: number): void {
+  const { bytes } = message;
+  const rrtype = message.rrtype(record);
+  const rrclass = message.rrclass(record);
+  const start = message.rdataStart(record);
+  const end = message.rdataEnd(record);
+  writeCheckedName(out, bytes, message.start, message.owner(record), PLAIN.label);
+  out.byte(SPACE);
+  writeDecimal(out, message.ttl(record));
+  CLASS_AND_TYPE.write(out, message.typeAndClass(record));
+  if (start === end) {
+    // nmsgtool leaves out the space before empty rdata only if it knows the layout.
+    const layout = layoutOf(rrtype);
+    if (layout !== undefined && holdsInClass(layout, rrclass)) return;
+  }
+  out.byte(SPACE);
+  writeRdata(out, bytes, start, end, rrtype, rrclass, PLAIN, message.start);
+}
