@@ -14,6 +14,9 @@ export interface PayloadWriter {
   finish(time: Time): void;
 }
 
+/** When a converter is asked what is due: after a packet, on a quiet interface, or at the end. */
+export type Occasion = "packet" | "idle" | "end";
+
 /**
  * Turns the packets of one input into payloads. It has one of `frame`, `packet` and `datagram`,
  * for the layer that it works at. What it is given is gone once the call returns.
@@ -27,10 +30,8 @@ export interface PacketConverter {
   datagram?(datagram: Datagram, time: Time, fragments?: readonly TimedFragment[]): void;
   /** Says which IP packets it wants at all. The rest do not count as having been seen. */
   wants?(packet: Datagram): boolean;
-  /** Hears the time after each UDP, TCP or ICMP packet, and now and then on an idle interface. */
-  tick?(now: Time): void;
-  /** After the last packet: writes one of the payloads that it holds. False once there is none. */
-  drain?(): boolean;
+  /** Lets go of one thing that it holds, if any is due. It is called again until it says false. */
+  release?(now: Time, occasion: Occasion): boolean;
 }
 
 /** Where a codec puts the packets that a payload holds. */

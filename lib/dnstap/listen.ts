@@ -1,0 +1,54 @@
+import { once } from "node:events";
+import fs from "node:fs";
+import net from "node:net";
+import { Buffer } from "node:buffer";
+import { errorCode, IoError, UsageError } from "../errors.ts";
+import { quote } from "../suggest.ts";
+
+/** What fits in a `struct sockaddr_un`. Runtimes cut a longer path without a word. */
+const MAX_PATH_SIZE = 107;
+
+/** Makes a server listen on `unix:PATH` or `tcp:ADDRESS/PORT`. */
+export async function listen(server: net.Server, spec: string): Promise<void> {
+  const where = parseSpec(spec);
+  try {
+    if (where.path !== undefined) await removeStaleSocket(where.path);
+    await once(server.listen(where), "listening");
+  } catch (error) {
+    throw new IoError(`listen on dnstap:${spec}`, error);
+  }
+}
+
+function parseSpec(spec: string): net.ListenOptions {
+  const [, path] = /^unix:(.+)$/s.exec(spec) ?? [];
+  if (path !== undefined) {
+    if (Buffer.byteLength(path) <= MAX_PATH_SIZE) return { path };
+    throw new UsageError(
+      `a Unix socket's path may have ${MAX_PATH_SIZE} bytes; give a shorter one`,
+    );
+  }
+  const [, host, port] = /^tcp:\[?([^/\[\]]+)\]?\/(\d+)$/.exec(spec) ?? [];
+  if (Number(port) >= 1 && Number(port) <= 0xffff) return { host, port: Number(port) };
+  throw new UsageError(
+    `a dnstap socket is unix:PATH or tcp:ADDRESS/PORT, such as tcp:127.0.0.1/6000, not ${
+      quote(spec)
+    }`,
+  );
+}
+
+/** A listener that was killed leaves its socket behind. Nothing else is ever removed. */
+async function removeStaleSocket(path: string): Promise<void> {
+  const stats = fs.lstatSync(path, { throwIfNoEntry: false });
+  if (stats === undefined) return;
+  if (!stats.isSocket()) throw new Error("the path exists and is not a socket");
+  const probe = net.connect(path);
+  try {
+    await once(probe, "connect");
+  } catch (error) {
+    if (errorCode(error) !== "ECONNREFUSED") throw error;
+    return fs.unlinkSync(path);
+  } finally {
+    probe.destroy();
+  }
+  throw new Error("another program is listening there");
+}
