@@ -10,6 +10,7 @@ import { didYouMean, quote } from "../../suggest.ts";
 import type { BatchBuilder } from "../../wire/batch-builder.ts";
 import { skipMark } from "../encoding.ts";
 import { UNKNOWN, type Vocabulary } from "../record-writer.ts";
+import { TOO_LARGE } from "./block.ts";
 import { CLOSE_BRACE, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "./characters.ts";
 import { fieldError } from "./draft.ts";
 import { END, JsonCursor } from "./json-cursor.ts";
@@ -37,7 +38,6 @@ const MSGTYPE = KEYS.indexOf("msgtype");
 const MESSAGE = KEYS.indexOf("message");
 
 const UINT32: Range = { min: 0, max: 0xffffffff };
-export const TOO_LARGE = "the record is larger than the limit of 16 MiB";
 
 /**
  * Turns JSON records into payloads. Bad data is a `DataError`, and adds nothing to the batch.

@@ -1,0 +1,74 @@
+import { asBuffer } from "../../bytes/sink.ts";
+import type { ByteReader } from "../../bytes/byte-reader.ts";
+import { KiB, MAX_RECORD_SIZE } from "../../limits.ts";
+import type { Vocabulary } from "../record-writer.ts";
+import type { BlockReader } from "./block.ts";
+import { CLOSE_BRACE, COMMA, HASH, isBlank, LF, OPEN_BRACE, OPEN_BRACKET } from "./characters.ts";
+import { JsonBlockReader } from "./json-block.ts";
+import { PresBlockReader } from "./pres-block.ts";
+import type { TextInputOptions } from "./record-maker.ts";
+
+export type TextFormat = "json" | "pres";
+
+interface FormatTraits {
+  readonly Reader: new (vocabulary: Vocabulary, options: TextInputOptions) => BlockReader;
+  /** The last place in some text at which a record is likely to start, or 0. It is only a guess. */
+  lastBoundary(text: Uint8Array): number;
+}
+
+export const TEXT_FORMATS: Readonly<Record<TextFormat, FormatTraits>> = {
+  json: { Reader: JsonBlockReader, lastBoundary: lastJsonBoundary },
+  pres: { Reader: PresBlockReader, lastBoundary: lastPresBoundary },
+};
+
+/** A record is the object that is indented least, of those that follow another. */
+function lastJsonBoundary(text: Uint8Array): number {
+  const from = Math.max(0, text.length - 16 * KiB);
+  let best = 0;
+  let bestIndent = Infinity;
+  for (let at = text.length - 1; at > from && bestIndent > 0; at--) {
+    if (text[at] !== OPEN_BRACE) continue;
+    let before = at - 1;
+    while (before > from && isBlank(text[before])) before--;
+    const isOnOneLine = text[before] === CLOSE_BRACE ||
+      text[before] === COMMA && text[before - 1] === CLOSE_BRACE;
+    if (isOnOneLine && best === 0) best = at;
+    if (text[before] === LF && at - before - 1 < bestIndent) {
+      [best, bestIndent] = [at, at - before - 1];
+    }
+  }
+  return best;
+}
+
+/** A blank line may also be in a value, so one is best that is followed as the text starts. */
+function lastPresBoundary(text: Uint8Array): number {
+  const buffer = asBuffer(text);
+  const start = buffer.toString("latin1", 0, text[0] === OPEN_BRACKET ? 1 : 4);
+  const alike = buffer.lastIndexOf(`\n\n${start}`, undefined, "latin1");
+  const blank = alike > text.length / 2 ? alike : buffer.lastIndexOf("\n\n");
+  return blank < 0 ? 0 : blank + 2;
+}
+
+/** As much as it takes to tell a header line from a JSON array. */
+const HEAD_SIZE = 64;
+
+/** The format that the first thing after any comments is surely in. Bare fields give none. */
+export async function findFormat(reader: ByteReader): Promise<TextFormat | undefined> {
+  let inComment = false;
+  for (let skipped = 0; skipped < MAX_RECORD_SIZE; skipped++) {
+    if (skipped === reader.available && !await reader.fill()) break;
+    const byte = reader.bytes[reader.start + skipped];
+    inComment = byte !== LF && (inComment || byte === HASH);
+    if (inComment || byte === LF || isBlank(byte)) continue;
+    for (;;) {
+      const start = reader.start + skipped;
+      const end = Math.min(start + HEAD_SIZE, reader.end);
+      const head = asBuffer(reader.bytes, start, end).toString("latin1");
+      if (/^\[ *\d* *\][ \t]*\[/.test(head)) return "pres";
+      const isUndecided = /^(\/|\[\s*|\[ *\d* *(\][ \t]*)?)$/.test(head) && head.length < HEAD_SIZE;
+      if (isUndecided && await reader.fill()) continue;
+      return /^(\{|\/\/|\[\s*([{[\]#/]|$))/.test(head) ? "json" : undefined;
+    }
+  }
+  return undefined;
+}
