@@ -3,7 +3,7 @@ import { type Sink, utf8 } from "../bytes/sink.ts";
 import { DataError } from "../errors.ts";
 import { didYouMean, quote } from "../suggest.ts";
 import { CLOSE, find, OPEN, SPACE, toLowerCase } from "./ascii.ts";
-import { Phrases } from "./phrase.ts";
+import { Phrases } from "./phrases.ts";
 
 interface Registry {
   /** What an error calls one of the codes. */
@@ -17,7 +17,7 @@ interface Registry {
 }
 
 /** What presentation text has in place of the mnemonic of a code that has none. */
-const UNKNOWN = "<UNKNOWN>";
+export const UNKNOWN = "<UNKNOWN>";
 
 /** A registry of numbers and their mnemonics. */
 export class Codes {

@@ -17,7 +17,7 @@ import {
 } from "./ascii.ts";
 import { BAD_VALUE, CUT_SHORT } from "./faults.ts";
 import { writeSpacedHex } from "./generic.ts";
-import { Phrases } from "./phrase.ts";
+import { Phrases } from "./phrases.ts";
 import { MAX_UINT16, MAX_UINT8, Words } from "./words.ts";
 
 // The options of an OPT record (RFC 6891). Each is a code, a length and a value, and is one line.

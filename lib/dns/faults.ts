@@ -1,4 +1,5 @@
-import type { Sink } from "../bytes/sink.ts";
+import { type Sink, utf8 } from "../bytes/sink.ts";
+import { HASH } from "./ascii.ts";
 
 // What can be wrong with rdata. Faults are negative, so that a function can return an offset or a
 // fault. Their numbers show in the text, and so are those of nmsgtool.
@@ -12,4 +13,9 @@ export const BAD_VALUE = -12;
 /** Writes the mark that ends the text of malformed rdata. */
 export function writeFault(out: Sink, fault: number): void {
   out.text(fault === CUT_SHORT ? " ### PARSE ERROR ###" : ` ### PARSE ERROR #${-fault} ###`);
+}
+
+/** Whether text ends with what {@link writeFault} writes. */
+export function endsInFault(text: Uint8Array, start: number, end: number): boolean {
+  return text[end - 1] === HASH && /### PARSE ERROR (#\d+ )?###$/.test(utf8(text, start, end));
 }

@@ -1,14 +1,15 @@
 import { escapeJsonFrom } from "../bytes/json-string.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
 import type { Sink } from "../bytes/sink.ts";
+import { compileLiteral } from "../text/generate.ts";
 import { COMMA, QUOTE } from "./ascii.ts";
 import { type Codes, OPCODES, RCODES, RR_CLASSES, RR_TYPES } from "./codes.ts";
 import { writeOption } from "./edns-options.ts";
 import { IN_JSON } from "./escapes.ts";
 import { writeFault } from "./faults.ts";
-import { ADDITIONAL, ANSWER, DnsMessage, flagNames, QUESTION } from "./message.ts";
+import { ADDITIONAL, ANSWER, AUTHORITY, DnsMessage, flagNames, QUESTION } from "./message.ts";
 import { writeCheckedName } from "./name.ts";
-import { Phrase, Phrases } from "./phrase.ts";
+import { Phrases } from "./phrases.ts";
 import { writeRdata } from "./rdata.ts";
 import { NO_RECORD, RRsets } from "./rrsets.ts";
 
@@ -22,7 +23,7 @@ function classAndType(prefix: string, key: number): string {
   return `"${prefix}class":"${rrclass}","${prefix}type":"${RR_TYPES.text(key >>> 16)}"`;
 }
 
-// The text between one value and the next is one phrase, whatever it opens and closes.
+// The text between one value and the next is written at once, whatever it opens and closes.
 const HEADER = new Phrases((key) => {
   return `{"header":{"opcode":${toJson(OPCODES, key & 15)},"rcode":${
     toJson(RCODES, key >> 4)
@@ -32,18 +33,20 @@ const FLAGS = new Phrases((flags) => `,"flags":${JSON.stringify(flagNames(flags)
 const EDNS = new Phrases((key) => {
   return `,"opt":{"edns":{"version":${key >> 1},"flags":[${key & 1 ? '"do"' : ""}],"udp":`;
 });
-const OPTIONS = new Phrase(',"options":[');
-const SECTIONS = ['},"question":[', '],"answer":[', '],"authority":[', '],"additional":[']
-  .map((text) => new Phrase(text));
-const QNAME = new Phrase('{"qname":"');
 const AFTER_QNAME = new Phrases((key) => `",${classAndType("q", key)}}`);
-const RRNAME = new Phrase('{"rrname":"');
-const RRTTL = new Phrase('","rrttl":');
 const AFTER_RRTTL = new Phrases((key) => `,${classAndType("rr", key)},"rdata":["`);
-const NEXT_RDATA = new Phrase('","');
-const RRSET_END = new Phrase('"]}');
-const OPTIONS_END = new Phrase("]}}");
-const MESSAGE_END = new Phrase("]}");
+const openOptions = compileLiteral(',"options":[');
+const closeOptions = compileLiteral("]}}");
+const openQuestions = compileLiteral('},"question":[');
+const openQuestion = compileLiteral('{"qname":"');
+const openAnswers = compileLiteral('],"answer":[');
+const openAuthority = compileLiteral('],"authority":[');
+const openAdditional = compileLiteral('],"additional":[');
+const openRRset = compileLiteral('{"rrname":"');
+const beforeTtl = compileLiteral('","rrttl":');
+const betweenRdata = compileLiteral('","');
+const closeRRset = compileLiteral('"]}');
+const closeMessage = compileLiteral("]}");
 
 const message = new DnsMessage();
 const rrsets = new RRsets();
@@ -55,24 +58,22 @@ export function writeMessageJson(out: Sink, bytes: Uint8Array, start: number, en
   writeDecimal(out, message.id);
   FLAGS.write(out, message.flags);
   if (message.hasEdns) writeEdns(out);
-  SECTIONS[QUESTION].write(out);
+  openQuestions(out);
   writeQuestions(out);
-  for (let section = ANSWER; section <= ADDITIONAL; section++) {
-    SECTIONS[section].write(out);
-    rrsets.group(message, section);
-    for (let set = 0; set < rrsets.count; set++) {
-      if (set > 0) out.byte(COMMA);
-      writeRRset(out, rrsets.firsts[set]);
-    }
-  }
-  MESSAGE_END.write(out);
+  openAnswers(out);
+  writeSection(out, ANSWER);
+  openAuthority(out);
+  writeSection(out, AUTHORITY);
+  openAdditional(out);
+  writeSection(out, ADDITIONAL);
+  closeMessage(out);
 }
 
 function writeEdns(out: Sink): void {
   EDNS.write(out, message.ednsVersion << 1 | Number(message.dnssecOk));
   writeDecimal(out, message.udpSize);
   if (!message.hasOptions) return out.text("}}");
-  OPTIONS.write(out);
+  openOptions(out);
   for (let at = message.optionsStart, end = message.optionsEnd; at >= 0 && at < end;) {
     if (at > message.optionsStart) out.byte(COMMA);
     out.byte(QUOTE);
@@ -82,15 +83,24 @@ function writeEdns(out: Sink): void {
     escapeJsonFrom(out, mark);
     out.byte(QUOTE);
   }
-  OPTIONS_END.write(out);
+  closeOptions(out);
 }
 
 function writeQuestions(out: Sink): void {
   for (let record = 0; record < message.after(QUESTION); record++) {
     if (record > 0) out.byte(COMMA);
-    QNAME.write(out);
+    openQuestion(out);
     writeCheckedName(out, message.bytes, message.start, message.owner(record), IN_JSON.label);
     AFTER_QNAME.write(out, message.typeAndClass(record));
+  }
+}
+
+function writeSection(out: Sink, section: number): void {
+  if (message.count(section) === 0) return;
+  rrsets.group(message, section);
+  for (let set = 0; set < rrsets.count; set++) {
+    if (set > 0) out.byte(COMMA);
+    writeRRset(out, rrsets.firsts[set]);
   }
 }
 
@@ -104,15 +114,15 @@ function writeRRset(out: Sink, first: number): void {
   for (let record = nexts[first]; record !== NO_RECORD; record = nexts[record]) {
     ttl = Math.min(ttl, message.ttl(record));
   }
-  RRNAME.write(out);
+  openRRset(out);
   writeCheckedName(out, bytes, messageStart, message.owner(first), IN_JSON.label);
-  RRTTL.write(out);
+  beforeTtl(out);
   writeDecimal(out, ttl);
   AFTER_RRTTL.write(out, message.typeAndClass(first));
   for (let record = first; record !== NO_RECORD; record = nexts[record]) {
-    if (record !== first) NEXT_RDATA.write(out);
+    if (record !== first) betweenRdata(out);
     const start = message.rdataStart(record);
     writeRdata(out, bytes, start, message.rdataEnd(record), rrtype, rrclass, IN_JSON, messageStart);
   }
-  RRSET_END.write(out);
+  closeRRset(out);
 }

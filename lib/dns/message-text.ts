@@ -1,31 +1,35 @@
 import { writeDecimal } from "../bytes/numbers.ts";
 import type { Sink } from "../bytes/sink.ts";
+import { compileLiteral } from "../text/generate.ts";
 import { NEWLINE, SEMICOLON, SPACE } from "./ascii.ts";
 import { OPCODES, RCODES, RR_CLASSES, RR_TYPES } from "./codes.ts";
 import { writeOption } from "./edns-options.ts";
 import { PLAIN } from "./escapes.ts";
 import { writeFault } from "./faults.ts";
 import { holdsInClass, layoutOf } from "./layouts.ts";
-import { ADDITIONAL, ANSWER, DnsMessage, flagNames, QUESTION } from "./message.ts";
+import { ADDITIONAL, ANSWER, AUTHORITY, DnsMessage, flagNames, QUESTION } from "./message.ts";
 import { writeCheckedName } from "./name.ts";
-import { Phrase, Phrases } from "./phrase.ts";
+import { Phrases } from "./phrases.ts";
 import { writeRdata } from "./rdata.ts";
 
 const HEADER = new Phrases((key) => {
   return `;; ->>HEADER<<- opcode: ${OPCODES.text(key & 15)}, rcode: ${RCODES.text(key >> 4)}, id: `;
 });
-const FLAGS = new Phrases((flags) => `\n${[";; flags:", ...flagNames(flags)].join(" ")}`);
-const COUNT_LABELS = ["; QUERY: ", ", ANSWER: ", ", AUTHORITY: ", ", ADDITIONAL: "]
-  .map((label) => new Phrase(label));
+const FLAGS = new Phrases((flags) => `\n${[";; flags:", ...flagNames(flags)].join(" ")}; QUERY: `);
 const EDNS = new Phrases((key) => {
   const flags = key & 1 ? " do" : "";
   return `\n;; OPT PSEUDOSECTION:\n; EDNS: version: ${key >> 1}, flags:${flags}; udp: `;
 });
-const HEADINGS = ["QUESTION", "ANSWER", "AUTHORITY", "ADDITIONAL"]
-  .map((section) => new Phrase(`\n;; ${section} SECTION:\n`));
 const CLASS_AND_TYPE = new Phrases((key) => {
   return ` ${RR_CLASSES.text(key & 0xffff)} ${RR_TYPES.text(key >>> 16)}`;
 });
+const beforeAnswerCount = compileLiteral(", ANSWER: ");
+const beforeAuthorityCount = compileLiteral(", AUTHORITY: ");
+const beforeAdditionalCount = compileLiteral(", ADDITIONAL: ");
+const questionHeading = compileLiteral("\n;; QUESTION SECTION:\n");
+const answerHeading = compileLiteral("\n;; ANSWER SECTION:\n");
+const authorityHeading = compileLiteral("\n;; AUTHORITY SECTION:\n");
+const additionalHeading = compileLiteral("\n;; ADDITIONAL SECTION:\n");
 
 const message = new DnsMessage();
 
@@ -39,14 +43,14 @@ export function writeMessageText(
   if (!message.parse(bytes, start, end)) return false;
   writeHeader(out);
   if (message.hasEdns) writeEdns(out);
-  for (let section = QUESTION; section <= ADDITIONAL; section++) {
-    HEADINGS[section].write(out);
-    for (let record = message.first(section); record < message.after(section); record++) {
-      if (section < ANSWER) writeQuestion(out, record);
-      else writeRecord(out, record);
-      out.byte(NEWLINE);
-    }
-  }
+  questionHeading(out);
+  writeQuestions(out);
+  answerHeading(out);
+  writeSection(out, ANSWER);
+  authorityHeading(out);
+  writeSection(out, AUTHORITY);
+  additionalHeading(out);
+  writeSection(out, ADDITIONAL);
   return true;
 }
 
@@ -54,10 +58,13 @@ function writeHeader(out: Sink): void {
   HEADER.write(out, message.rcode << 4 | message.opcode);
   writeDecimal(out, message.id);
   FLAGS.write(out, message.flags);
-  for (let section = QUESTION; section <= ADDITIONAL; section++) {
-    COUNT_LABELS[section].write(out);
-    writeDecimal(out, message.after(section) - message.first(section));
-  }
+  writeDecimal(out, message.count(QUESTION));
+  beforeAnswerCount(out);
+  writeDecimal(out, message.count(ANSWER));
+  beforeAuthorityCount(out);
+  writeDecimal(out, message.count(AUTHORITY));
+  beforeAdditionalCount(out);
+  writeDecimal(out, message.count(ADDITIONAL));
   out.byte(NEWLINE);
 }
 
@@ -72,10 +79,20 @@ function writeEdns(out: Sink): void {
   }
 }
 
-function writeQuestion(out: Sink, record: number): void {
-  out.byte(SEMICOLON);
-  writeCheckedName(out, message.bytes, message.start, message.owner(record), PLAIN.label);
-  CLASS_AND_TYPE.write(out, message.typeAndClass(record));
+function writeQuestions(out: Sink): void {
+  for (let record = 0; record < message.after(QUESTION); record++) {
+    out.byte(SEMICOLON);
+    writeCheckedName(out, message.bytes, message.start, message.owner(record), PLAIN.label);
+    CLASS_AND_TYPE.write(out, message.typeAndClass(record));
+    out.byte(NEWLINE);
+  }
+}
+
+function writeSection(out: Sink, section: number): void {
+  for (let record = message.first(section); record < message.after(section); record++) {
+    writeRecord(out, record);
+    out.byte(NEWLINE);
+  }
 }
 
 function writeRecord(out: Sink, record: number): void {

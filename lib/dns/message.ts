@@ -169,6 +169,11 @@ export class DnsMessage {
     return this.#firsts[section + 1];
   }
 
+  /** How many records a section has. */
+  count(section: number): number {
+    return this.after(section) - this.first(section);
+  }
+
   /** Where a record's owner name is. */
   owner(record: number): number {
     return this.#offsets[record * 2];

@@ -9,6 +9,7 @@ import { BACKSLASH, DASH, isSpace, ZERO } from "./ascii.ts";
 import { parseBase32 } from "./base32.ts";
 import { RR_TYPES } from "./codes.ts";
 import { parseOptions } from "./edns-options.ts";
+import { endsInFault } from "./faults.ts";
 import { isGeneric, parseGeneric } from "./generic.ts";
 import * as Kind from "./kinds.ts";
 import { IPV6_BITS, type Layout, layoutOf, suffixSize, takesRest } from "./layouts.ts";
@@ -37,6 +38,8 @@ export function parseRdata(
   const first = out.length;
   try {
     const layout = layoutOf(rrtype);
+    // The mark would pass for unquoted strings.
+    if (endsInFault(text, start, end)) throw new DataError(LOST_IN_PRINT);
     if (isGeneric(words)) parseGeneric(out, words);
     else if (layout !== undefined) parseFields(out, layout);
     else throw new DataError("this type is written \\# LENGTH HEX");
@@ -45,12 +48,10 @@ export function parseRdata(
     out.length = first;
     const given = utf8(text, start, end).trim();
     const { reason } = asDataError(error);
-    const cause = FAULT_MARK.test(given) ? LOST_IN_PRINT : reason;
-    throw new DataError(`${quote(given)} is not ${RR_TYPES.text(rrtype)} rdata: ${cause}`);
+    throw new DataError(`${quote(given)} is not ${RR_TYPES.text(rrtype)} rdata: ${reason}`);
   }
 }
 
-const FAULT_MARK = /### PARSE ERROR (#\d+ )?###$/;
 const LOST_IN_PRINT = "it was malformed when it was printed; give its bytes as \\# LENGTH HEX";
 
 function parseFields(out: Sink, { kinds, names }: Layout): void {

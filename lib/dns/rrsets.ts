@@ -5,6 +5,8 @@ import { followPointers, isSameName } from "./name.ts";
 /** In place of a record's number, after the last record of an RRset. */
 export const NO_RECORD = -1;
 
+/** Up to here, comparing every pair of names costs less than hashing each name. */
+const FEW_RECORDS = 16;
 /** Unknown to senders, so that none can make a message whose names all have one hash. */
 const SEED = Math.random() * 2 ** 32 | 0;
 const FNV_PRIME = 0x01000193;
@@ -25,30 +27,29 @@ export class RRsets {
   group(message: DnsMessage, section: number): void {
     const { firsts, nexts } = this;
     const lasts = this.#lasts;
+    const hashes = this.#hashes;
+    const first = message.first(section);
     const after = message.after(section);
-    this.count = 0;
+    const isCrowded = after - first > FEW_RECORDS;
+    let count = 0;
     while (nexts.length < after) nexts.push(NO_RECORD);
-    for (let record = message.first(section), set = -1; record < after; record++) {
-      // The records of an RRset are nearly always neighbours.
-      if (set < 0 || !belongTogether(message, record - 1, record)) {
-        set = this.#find(message, record);
+    for (let record = first; record < after; record++) {
+      const hash = isCrowded ? hashOf(message, record) : message.typeAndClass(record);
+      // Backwards, because the records of an RRset are nearly always neighbours.
+      let set = count - 1;
+      while (set >= 0 && !(hashes[set] === hash && belongTogether(message, firsts[set], record))) {
+        set--;
       }
-      if (set === this.count) firsts[this.count++] = record;
-      else nexts[lasts[set]] = record;
+      if (set >= 0) {
+        nexts[lasts[set]] = record;
+      } else {
+        firsts[set = count++] = record;
+        hashes[set] = hash;
+      }
       lasts[set] = record;
       nexts[record] = NO_RECORD;
     }
-  }
-
-  /** The RRset that a record belongs to, or `count` if it starts a new one. */
-  #find(message: DnsMessage, record: number): number {
-    const { count, firsts } = this;
-    const hashes = this.#hashes;
-    const hash = hashes[count] = hashOf(message, record);
-    for (let set = 0; set < count; set++) {
-      if (hashes[set] === hash && belongTogether(message, firsts[set], record)) return set;
-    }
-    return count;
+    this.count = count;
   }
 }
 

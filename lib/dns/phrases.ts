@@ -6,7 +6,7 @@ const WORD = 8;
  * A fixed ASCII text that is written eight bytes at a time. Each eight are held as a double,
  * which keeps their bits because no ASCII text spells a NaN.
  */
-export class Phrase {
+class Phrase {
   readonly #size: number;
   readonly #words: number[] = [];
 
@@ -29,7 +29,10 @@ const SLOT_BITS = 8;
 /** 2^32 over the golden ratio, which spreads neighbouring keys over the slots. */
 const SPREAD = 0x9e3779b1 | 0;
 
-/** Texts that depend on a 32-bit key. Traffic uses few keys, so the latest texts are kept. */
+/**
+ * Texts that depend on a 32-bit key. Traffic uses few keys, so the latest texts are kept. They are
+ * data and not compiled literals, because a sender chooses the keys and compiling is slow.
+ */
 export class Phrases {
   readonly #spell: (key: number) => string;
   readonly #keys = new Int32Array(1 << SLOT_BITS);
