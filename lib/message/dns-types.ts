@@ -2,11 +2,11 @@ import { writeBase64 } from "../bytes/base64.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
 import type { Sink } from "../bytes/sink.ts";
 import { parseTime, type Time, writeSeconds } from "../bytes/time.ts";
-import { type Codes, RCODES, RR_CLASSES, RR_TYPES } from "../dns/codes.ts";
+import { CLASS_IN, type Codes, RCODES, RR_CLASSES, RR_TYPES, UNKNOWN } from "../dns/codes.ts";
 import { writeMessageText } from "../dns/message-text.ts";
-import { parseName, writeJsonName, writeName } from "../dns/name.ts";
+import { MAX_NAME_SIZE, parseName, writeJsonName, writeName } from "../dns/name.ts";
 import { parseRdata } from "../dns/rdata-parser.ts";
-import { writeRdata } from "../dns/rdata.ts";
+import { writeJsonRdata, writeRdata } from "../dns/rdata.ts";
 import { DataError } from "../errors.ts";
 import { quote } from "../suggest.ts";
 import type { FieldSource, FieldType, Format } from "./module.ts";
@@ -15,8 +15,8 @@ import type { Value } from "./value.ts";
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
-const MAX_NAME_SIZE = 255;
-const CLASS_IN = 1;
+/** The highest rcode that nmsgtool has a name for. */
+const BADVERS = 16;
 /** No record has this type, so its rdata takes the generic form of RFC 3597. */
 const NO_TYPE = 0;
 
@@ -56,30 +56,36 @@ export function writeCodeNumber(out: Sink, number: number): void {
   out.byte(0x29);
 }
 
-/** A 16-bit code. Presentation text calls one that has no name `unnamed`, if that is given. */
-function codeType(codes: Codes, unnamed?: string): FieldType {
+/**
+ * A 16-bit code. Presentation text calls one that has no name `unnamed`, if that is given. Names
+ * past `lastNamed` are read, but not written.
+ */
+function codeType(codes: Codes, unnamed?: string, lastNamed = 0xffff): FieldType {
+  function text(out: Sink, { number }: Value): void {
+    if (number <= lastNamed) codes.write(out, number);
+    else writeDecimal(out, number);
+  }
   return {
     holds: "integer",
     range: SCALAR_TYPES.uint16.range,
-    text: (out, { number }) => codes.write(out, number),
-    json(out, { number }) {
+    text,
+    json(out, value) {
       out.byte(QUOTE);
-      codes.write(out, number);
+      text(out, value);
       out.byte(QUOTE);
     },
-    pres(out, { number }) {
-      if (unnamed !== undefined && codes.name(number) === undefined) out.text(unnamed);
-      else codes.write(out, number);
+    pres(out, value) {
+      const { number } = value;
+      if (unnamed && (number > lastNamed || !codes.name(number))) out.text(unnamed);
+      else text(out, value);
       writeCodeNumber(out, number);
     },
     parse: (_out, { bytes, start, end }) => codes.parse(bytes, start, end),
   };
 }
 
-const UNNAMED = "<UNKNOWN>";
-
 /** How SIE's types print a class, where base's have `CLASS255`. */
-export const SIE_RR_CLASS: Format = codeType(RR_CLASSES, UNNAMED);
+export const SIE_RR_CLASS: Format = codeType(RR_CLASSES, UNKNOWN);
 
 /**
  * The type of an rdata field whose record has its RR type and class in these fields. Without a
@@ -95,12 +101,15 @@ export function rdataType(typeField?: string, classField?: string): FieldType {
     text(out, { bytes, start, end }, record) {
       writeRdata(out, bytes, start, end, typeIn(record) ?? NO_TYPE, classIn(record));
     },
+    json(out, { bytes, start, end }, record) {
+      writeJsonRdata(out, bytes, start, end, typeIn(record) ?? NO_TYPE, classIn(record));
+    },
     parse(out, { bytes, start, end }, record) {
       const rrtype = typeIn(record);
       if (rrtype === undefined && bytes[start] !== BACKSLASH) {
         throw new DataError(`it cannot be read without the record's ${typeField ?? "rrtype"}`);
       }
-      parseRdata(out, bytes, start, end, rrtype ?? NO_TYPE, classIn(record));
+      parseRdata(out, bytes, start, end, rrtype ?? NO_TYPE);
     },
   };
 }
@@ -145,9 +154,9 @@ const dnsmessage: FieldType = {
 /** The field types for DNS data. */
 export const DNS_TYPES = {
   name,
-  rrtype: codeType(RR_TYPES, UNNAMED),
+  rrtype: codeType(RR_TYPES, UNKNOWN),
   rrclass: codeType(RR_CLASSES),
-  rcode: codeType(RCODES, UNNAMED),
+  rcode: codeType(RCODES, UNKNOWN, BADVERS),
   rdata: rdataType(),
   time,
   dnsmessage,

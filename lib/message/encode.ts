@@ -9,12 +9,13 @@ import {
   writeVarint,
 } from "../bytes/protobuf.ts";
 import type { Sink } from "../bytes/sink.ts";
+import { DataError } from "../errors.ts";
 import type { Fields } from "./fields.ts";
 import type { Slot, Slots } from "./layout.ts";
 import type { Value } from "./value.ts";
 import { BYTES, DOUBLE, FLOAT, ZIGZAG } from "./wire-kinds.ts";
 
-/** Writes a record's stored fields as a payload. Throws a `DataError` if a required one is absent. */
+/** Writes a record's stored fields as a payload. A schema's broken rule is a `DataError`. */
 export function encodeFields(out: Sink, record: Fields): void {
   record.checkRequired();
   writeSlots(out, record, record.layout.slots);
@@ -43,13 +44,26 @@ function writeSlots(out: Sink, record: Fields, { inOrder }: Slots): void {
     const slot = inOrder[i];
     const { declared, field, inline } = slot;
     if (inline === undefined) {
-      encodeSlot(out, slot, record.stored(field!.index));
+      const value = record.stored(field!.index);
+      if (value === undefined) continue;
+      if (declared.oneof !== undefined) checkAlone(record, slot, inOrder);
+      encodeSlot(out, slot, value);
     } else if (declared.required || record.hasValues(inline)) {
       writeVarint(out, tagOf(declared.number, DELIMITED));
       const start = out.length;
       writeSlots(out, record, inline);
       insertLength(out, start);
     }
+  }
+}
+
+/** Other readers would keep only the last of two fields in a oneof. */
+function checkAlone(record: Fields, slot: Slot, slots: readonly Slot[]): void {
+  const { name, oneof } = slot.declared;
+  for (const { declared, field } of slots) {
+    if (declared.oneof !== oneof || field === slot.field) continue;
+    if (field === undefined || record.stored(field.index) === undefined) continue;
+    throw new DataError(`"${name}" and "${field.name}" are both given, and ${oneof} is a oneof`);
   }
 }
 
@@ -60,8 +74,11 @@ function writeBytes(out: Sink, { endsWithNul }: Slot, { bytes, start, end }: Val
   if (addsNul) out.byte(0);
 }
 
-function writeNumber(out: Sink, { wireType, decoding }: Slot, value: Value): void {
+function writeNumber(out: Sink, { declared, wireType, decoding }: Slot, value: Value): void {
   const { number } = value;
+  if (decoding === FLOAT && Number.isFinite(number) && !Number.isFinite(Math.fround(number))) {
+    throw new DataError(`${declared.name}: ${number} is out of range for a float`);
+  }
   if (decoding === FLOAT || decoding === DOUBLE) {
     out.reserve(8);
     if (decoding === FLOAT) out.view.setFloat32(out.length, number, true);

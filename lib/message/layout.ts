@@ -5,7 +5,7 @@ import { didYouMean } from "../suggest.ts";
 import { DNS_TYPES, rdataType } from "./dns-types.ts";
 import type { FieldSpec, FieldType, Format } from "./module.ts";
 import { enumType, SCALAR_TYPES } from "./scalar-types.ts";
-import type { Schema, SchemaField } from "./schema.ts";
+import type { Schema, SchemaField, WireKind } from "./schema.ts";
 import { BYTES, DOUBLE, FLOAT, INT16, INT32, UINT16, UINT32, WIRE_KINDS } from "./wire-kinds.ts";
 
 const FIELD_TYPES = new Map<string, FieldType>(Object.entries({ ...SCALAR_TYPES, ...DNS_TYPES }));
@@ -171,8 +171,8 @@ function makeField(
     index,
     type: nested ? "message" : typeName,
     holds: type.holds,
-    range: type.range,
-    format: completeFormat(listed.format ?? type, type),
+    range: type.range ?? (type.holds === "integer" ? rangeOf(declared?.kind) : undefined),
+    format: completeFormat(listed.format ?? {}, type),
     values,
     required: listed.required ?? false,
     repeated: listed.repeated ?? false,
@@ -191,6 +191,11 @@ function findType(field: string, typeName: string, values: Field["values"] = {})
   if (type !== undefined) return type;
   const hint = didYouMean(typeName, FIELD_TYPES.keys());
   throw new UsageError(`field "${field}" has the unknown type "${typeName}"${hint}`);
+}
+
+/** The integers that a protobuf type holds. Enums and bools fit in 32 bits. */
+function rangeOf(kind: WireKind = "int32"): Range {
+  return FIELD_TYPES.get(WIRE_KINDS[kind][2])?.range ?? SCALAR_TYPES.int32.range!;
 }
 
 /** The field that has this name, or else the first that has this type. */
@@ -221,7 +226,9 @@ function fitsKind({ range }: FieldType, byKind: string): boolean {
   return !range || !room || range.min >= room.min && range.max <= room.max;
 }
 
-function completeFormat(format: Format, type: FieldType): Field["format"] {
+/** A format that has its own `text` prints by that everywhere. Any other adds to its type's. */
+function completeFormat(own: Partial<Format>, type: FieldType): Field["format"] {
+  const format = own.text === undefined ? { ...type, ...own } : own;
   const { text = type.text, parse = type.parse } = format;
   const json = format.json ?? ((out, value, record) => {
     out.byte(0x22);

@@ -106,7 +106,7 @@ function findImport(from: string, target: string): string | undefined {
 }
 
 function findDeclaration(text: string, object: ReflectionObject | null): number {
-  const isField = object instanceof protobuf.FieldBase;
+  const isField = object instanceof protobuf.Field;
   if (!isField && !(object instanceof protobuf.Type)) return 0;
   const from = findDeclaration(text, object.parent);
   const pattern = isField ? `\\b${object.name}\\s*=` : `\\bmessage\\s+${object.name}\\b`;

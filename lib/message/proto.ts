@@ -139,9 +139,20 @@ class Converter {
       const message = { name: `${name} entry`, fields };
       return { name, number, kind: "message", repeated: true, message, ...flags };
     }
-    const { required, repeated, packed } = field as protobuf.Field;
+    const { required, repeated, packed, partOf } = field as protobuf.Field;
     const canPack = repeated && !["string", "bytes", "message"].includes(value.kind);
-    return { name, number, ...value, required, repeated, packed: canPack && packed, ...flags };
+    // A proto3 `optional` is a oneof with one field.
+    const oneof = partOf && partOf.oneof.length > 1 ? partOf.name : undefined;
+    return {
+      name,
+      number,
+      ...value,
+      required,
+      repeated,
+      packed: canPack && packed,
+      oneof,
+      ...flags,
+    };
   }
 
   #kind({ type, resolvedType }: FieldBase): Pick<SchemaField, "kind" | "values" | "message"> {
@@ -166,7 +177,8 @@ class Converter {
         const hint = didYouMean(spelling, Object.keys(known).map((name) => `(nmsg.${name})`));
         throw this.#files.error(object, `unknown option ${spelling}${hint}`, spelling);
       }
-      if (typeof value !== known[name]) {
+      const kind: string = typeof value;
+      if (kind !== known[name]) {
         throw this.#files.error(object, `${spelling} must be ${WANTED[known[name]]}`, spelling);
       }
       options[name] = value;

@@ -46,6 +46,8 @@ export interface SchemaField extends FieldMeaning {
   readonly repeated?: boolean;
   /** Whether repeated numbers are written as one run. Both forms are read. */
   readonly packed?: boolean;
+  /** The `oneof` that it is in. A record has at most one of the fields of each. */
+  readonly oneof?: string;
   /** The nested message of a `message` field. It may lead back to an outer one. */
   readonly message?: Schema;
   /** Whether a nested message's fields stand in this field's place, as the outer message's. */

@@ -52,6 +52,7 @@ const SCHEMA_FIELD: Shape = {
   kind: "!string",
   required: "boolean",
   packed: "boolean",
+  oneof: "string",
   message: "object",
   inline: "boolean",
 };
