@@ -8,7 +8,7 @@ import type { Batch } from "../wire/batch.ts";
 import { MAX_CONTAINER_SIZE } from "../wire/container-builder.ts";
 import { MAGIC } from "../wire/unit.ts";
 import type { TextInputOptions } from "./text-stream.ts";
-import type { TextOptions, TextStyle } from "./text-encoder.ts";
+import type { TextOptions, TextStyle } from "../text/styles.ts";
 import type { UnitOptions } from "./unit-encoder.ts";
 
 /** The options of reading any file format. */

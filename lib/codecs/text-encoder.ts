@@ -3,40 +3,10 @@ import type { Context } from "../engine/context.ts";
 import type { Emit, Encoder, Piece } from "../engine/output.ts";
 import type { Done, Task } from "../engine/task.ts";
 import { DataError } from "../errors.ts";
-import { columnsWriter, csvHeader } from "../text/columns.ts";
-import { jsonWriter } from "../text/json-writer.ts";
-import { presWriter } from "../text/pres-writer.ts";
-import { explainBadPayload, type RecordWriter, type Vocabulary } from "../text/record-writer.ts";
+import { csvHeader } from "../text/columns.ts";
+import { explainBadPayload } from "../text/record-writer.ts";
+import { type TextOptions, type TextStyle, writerFor } from "../text/styles.ts";
 import { Batch, COLUMNS } from "../wire/batch.ts";
-
-/** The options of every text output. */
-export interface TextOptions {
-  /** What ends each line of presentation text. */
-  readonly endline?: string;
-  /** The columns of flat JSON, or of CSV. */
-  readonly fields?: readonly string[];
-}
-
-/** All that decides how a record is written. */
-export interface TextStyle extends TextOptions {
-  readonly format: "pres" | "json" | "csv";
-}
-
-const writers = new WeakMap<Vocabulary["registry"], Map<string, RecordWriter>>();
-
-/** The writer for a style, compiled on first use. */
-export function writerFor(style: TextStyle, vocabulary: Vocabulary): RecordWriter {
-  const known = writers.get(vocabulary.registry) ?? new Map<string, RecordWriter>();
-  const key = JSON.stringify(style);
-  if (!known.has(key)) writers.set(vocabulary.registry, known.set(key, compile(style, vocabulary)));
-  return known.get(key)!;
-}
-
-function compile({ format, endline, fields }: TextStyle, vocabulary: Vocabulary): RecordWriter {
-  if (format === "pres") return presWriter(vocabulary, endline);
-  if (format === "json" && fields === undefined) return jsonWriter(vocabulary);
-  return columnsWriter(vocabulary, format, fields);
-}
 
 interface Rendering {
   readonly style: TextStyle;

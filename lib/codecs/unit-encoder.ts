@@ -1,4 +1,3 @@
-import { Sink } from "../bytes/sink.ts";
 import type { Emit, Encoder, Piece } from "../engine/output.ts";
 import type { Pool } from "../engine/pool.ts";
 import { Spares } from "../engine/spares.ts";
@@ -7,8 +6,7 @@ import type { Batch } from "../wire/batch.ts";
 import { ContainerBuilder } from "../wire/container-builder.ts";
 import type { Sequence } from "../wire/container-reader.ts";
 import { splitUnit } from "../wire/fragments.ts";
-import { beginUnit, endUnit, HEADER_SIZE, ZLIB_FLAG } from "../wire/unit.ts";
-import { deflateBody } from "../wire/zlib.ts";
+import { deflateUnit } from "../wire/zlib.ts";
 
 /** The options of every NMSG output. */
 export interface UnitOptions {
@@ -31,11 +29,7 @@ export interface Framing {
 
 export const deflateTask: Task<{ unit: Uint8Array }, void> = {
   name: "deflate",
-  run({ unit }, out) {
-    const start = beginUnit(out);
-    deflateBody(out, unit.subarray(HEADER_SIZE));
-    endUnit(out, start, ZLIB_FLAG);
-  },
+  run: ({ unit }, out) => deflateUnit(out, unit),
 };
 
 /** Packs payloads into NMSG units. Each piece is one container, whole or in fragments. */
@@ -74,7 +68,7 @@ export class UnitEncoder implements Encoder {
   flush(emit: Emit): void {
     const payloads = this.#builder.count;
     if (payloads === 0) return;
-    const sink: Sink = this.#builder.seal(this.#spares.take(), this.#sequence);
+    const sink = this.#builder.seal(this.#spares.take(), this.#sequence);
     const unit = sink.written();
     const id = this.#fragmentId = this.#fragmentId + 1 | 0;
     if (this.#sequence) this.#sequence.number = this.#sequence.number + 1 >>> 0;

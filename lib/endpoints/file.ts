@@ -16,7 +16,7 @@ import { type Destination, type Encoder, Output } from "../engine/output.ts";
 import { UsageError } from "../errors.ts";
 import type { Wrapping } from "../files/formatted-file.ts";
 import { gunzipIfNeeded } from "../files/gunzip.ts";
-import { outputName, statOutput } from "../files/open-file.ts";
+import { isTerminal, outputName, statOutput } from "../files/open-file.ts";
 import { SingleFile } from "../files/single-file.ts";
 import { type Source, STANDARD_STREAM } from "../files/source.ts";
 import { escapeForTerminal } from "../text/terminal.ts";
@@ -33,6 +33,8 @@ export interface FileInputOptions extends DecodeOptions {
 export interface FileOutputOptions extends EncodeOptions {
   /** Whether to write gzip. The default is true for a name that ends in `.gz`. */
   readonly gzip?: boolean;
+  /** Whether the file takes its name only once it is complete, and is removed if it never is. */
+  readonly allOrNothing?: boolean;
   /** A shell command to run on each finished file. It may be empty. */
   readonly kicker?: string;
   /** Hears the path of each finished file. */
@@ -112,12 +114,17 @@ export async function openFileOutput(
   const transform = gzip ? await gzipMember() : onTerminal ? escapeControls : undefined;
   const wrapping: Wrapping = { header: encoder.header, trailer: encoder.trailer, transform };
   const existing = statOutput(path);
-  const isSeries = rotates(options) && path !== STANDARD_STREAM &&
-    (existing === undefined || existing.isFile() || existing.isDirectory());
-  const suffix = format.suffix + (gzip ? ".gz" : "");
-  const destination = isSeries
-    ? await openSeries(gzip ? path.replace(/\.gz$/, "") : path, suffix, wrapping, options, context)
-    : await SingleFile.open(path, wrapping, context.report);
+  const isOnDisk = path !== STANDARD_STREAM && (existing === undefined || existing.isFile());
+  let destination: Destination;
+  if (rotates(options) && (isOnDisk || existing?.isDirectory())) {
+    const stem = gzip ? path.replace(/\.gz$/, "") : path;
+    const suffix = format.suffix + (gzip ? ".gz" : "");
+    destination = await openSeries(stem, suffix, wrapping, options, context);
+  } else if (options.allOrNothing && isOnDisk) {
+    destination = await (await import("../files/staged-file.ts")).openStagedFile(path, wrapping);
+  } else {
+    destination = await SingleFile.open(path, wrapping, context.report);
+  }
   return new Output(name, encoder, destination);
 }
 
@@ -141,13 +148,6 @@ async function openSeries(
     },
     onClosed: () => kicker?.settle(),
   }, report);
-}
-
-async function isTerminal(path: string): Promise<boolean> {
-  if (!statOutput(path)?.isCharacterDevice() || path === "/dev/null") return false;
-  const standard = { "-": 1, "/dev/stdout": 1, "/dev/stderr": 2 }[path];
-  if (standard === undefined) return /^\/dev\/(tty|pts\/|console)/.test(path);
-  return (await import("node:tty")).isatty(standard);
 }
 
 function escapeControls(text: Uint8Array): Uint8Array {

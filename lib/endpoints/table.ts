@@ -80,6 +80,12 @@ export function parseEndpoint(text: string): Endpoint {
   throw new UsageError(`unknown kind of endpoint ${quote(kind)}${didYouMean(kind, KINDS.keys())}`);
 }
 
+/** An endpoint if the text starts with a kind and a colon, and otherwise nothing. */
+export function tryParseEndpoint(text: string): Endpoint | undefined {
+  const kind = /^(\w+):./s.exec(text)?.[1].toLowerCase();
+  return kind !== undefined && KINDS.has(kind) ? parseEndpoint(text) : undefined;
+}
+
 /** The path of the file that an endpoint is, if it is one. */
 export function filePath({ kind, spec }: Endpoint): string | undefined {
   const isFile = kind === "file" || kind in FORMATS && !(kind === "dnstap" && isSocket(spec));

@@ -55,9 +55,9 @@ export class Checkpoints {
 
   /** After any loss nothing more is acknowledged, so that the next run reads those records again. */
   async #commit(commits: (() => Promise<void>)[]): Promise<void> {
-    const lostAny = this.#outputs.some(({ counters, failure }) => {
-      return counters.dropped > counters.rejected || failure !== undefined;
-    });
+    const lostAny = this.#outputs.some((output) =>
+      output.hasDropped || output.failure !== undefined
+    );
     if (!lostAny) await Promise.all(commits.map((commit) => commit()));
   }
 }

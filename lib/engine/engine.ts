@@ -1,4 +1,4 @@
-import { errorCode } from "../errors.ts";
+import { IoError } from "../errors.ts";
 import type { Batch } from "../wire/batch.ts";
 import { Checkpoints } from "./checkpoints.ts";
 import type { Input } from "./input.ts";
@@ -9,6 +9,16 @@ import { nextTurn } from "./waiting.ts";
 
 /** Selects or changes payloads. It may work in place, and returns no more than it was given. */
 export type Step = (batch: Batch, input: Input) => Batch;
+
+/** An input or an output has closed, or an output has ended one file of a series. */
+export interface CloseEvent {
+  /** The endpoint's name. */
+  readonly name: string;
+  /** Which it is. */
+  readonly side: "input" | "output";
+  /** `end` is for good. After `count` and `interval` the output goes on. */
+  readonly cause: "end" | "count" | "interval";
+}
 
 export interface EngineOptions extends RouterOptions {
   /** What happens to each batch between the inputs and the outputs, in order. */
@@ -23,18 +33,21 @@ export interface EngineOptions extends RouterOptions {
   readonly linger?: number;
   /** Whether pipes wait for their turn, as files do. Feeds are always read side by side. */
   readonly inOrder?: boolean;
+  /** Whether a failure gives the outputs up, so that none is left half done. */
+  readonly allOrNothing?: boolean;
+  /** Runs before an input is first read. */
+  readonly onStart?: (input: string) => void;
+  /** Runs after an input's last payload. */
+  readonly onExit?: (input: string) => void;
+  /** Hears of each close. */
+  readonly onClose?: (event: CloseEvent) => void;
   /** Hears of an input that failed, and lets the others go on. Without it, the run ends. */
-  readonly onInputFailure?: (error: unknown, input: Input) => void;
+  readonly onInputFailure?: (error: unknown) => void;
 }
 
 export const DEFAULT_LINGER = 5;
 /** The longest that the engine works before timers and signals get a turn. */
 const TURN_MS = 1;
-
-/** Whether an output's reader has gone, which is the usual way for a pipeline to end. */
-export function isClosedPipe(error: unknown): boolean {
-  return errorCode(error) === "EPIPE";
-}
 
 /** Moves payloads from any number of inputs to any number of outputs. */
 export class Engine {
@@ -46,6 +59,7 @@ export class Engine {
   readonly #stop = new AbortController();
   readonly #giveUp = new AbortController();
   readonly #failures: unknown[] = [];
+  readonly #closed = new Set<Input>();
   readonly #flush: number;
   #flushTimer: ReturnType<typeof setTimeout> | undefined;
   #lingerTimer: ReturnType<typeof setTimeout> | undefined;
@@ -56,12 +70,12 @@ export class Engine {
     this.inputs = inputs;
     this.outputs = outputs;
     this.#options = options;
-    this.#router = new Router(outputs, options);
+    this.#router = new Router(outputs, options, (output) => this.#rotate(output, "count"));
     this.#checkpoints = new Checkpoints(inputs, outputs, (error) => this.#fail(error));
     this.#flush = options.flush ?? (inputs.some(({ log }) => log.kind !== "file") ? 1 : 0);
     for (const output of outputs) {
       output.onFailure = (error) => {
-        if (!isClosedPipe(error)) return this.#fail(error);
+        if (!output.readerHasLeft) return this.#fail(error);
         this.#router.remove(output);
         if (this.#router.room === 0) this.stop();
       };
@@ -72,7 +86,7 @@ export class Engine {
   async run(): Promise<void> {
     const { interval, randomize = false, continuous, inOrder } = this.#options;
     const stopClock = interval && onClockBoundary(interval, randomize, () => {
-      if (continuous) { for (const output of this.outputs) output.rotate(); }
+      if (continuous) { for (const output of this.outputs) this.#rotate(output, "interval"); }
       else this.stop();
     });
     const waitsItsTurn = ({ log }: Input) => log.kind === "file" || inOrder && log.kind === "pipe";
@@ -83,7 +97,10 @@ export class Engine {
     if (stopClock) stopClock();
     clearTimeout(this.#flushTimer);
     await this.#checkpoints.finish(() => {
-      return Promise.all(this.outputs.map((output) => output.close(this.#giveUp.signal)));
+      return Promise.all(this.outputs.map(async (output) => {
+        await output.close(this.#giveUp.signal);
+        this.#options.onClose?.({ name: output.name, side: "output", cause: "end" });
+      }));
     }).catch((error) => this.#fail(error));
     for (const input of this.inputs) await this.#close(input);
     this.#ended = true;
@@ -119,29 +136,38 @@ export class Engine {
   }
 
   async #read(input: Input): Promise<void> {
-    const { onInputFailure } = this.#options;
+    const { onStart, onExit, onInputFailure } = this.#options;
+    try {
+      onStart?.(input.log.name);
+      await this.#drain(input).catch((error) => {
+        // Only the transport's own failure is confined to its input.
+        if (onInputFailure === undefined || !(error instanceof IoError)) throw error;
+        onInputFailure(error);
+      }).finally(() => onExit?.(input.log.name));
+    } catch (error) {
+      this.#fail(error);
+    }
+  }
+
+  async #drain(input: Input): Promise<void> {
     const stop = this.#stop.signal;
     const isFeed = input.log.kind === "feed";
     // An input with checkpoints has promised to lose nothing, so it waits for every output.
     const leavesStuck = isFeed && input.checkpoint === undefined;
-    try {
-      for await (const batch of input.read(stop)) {
-        batch.fromFeed = isFeed;
-        if (!this.#forward(batch, input, !input.canWait || leavesStuck)) return;
-        if (input.canWait) await this.#router.waitForRoom(stop, leavesStuck);
-        if (stop.aborted && !isFeed) return;
-        if (performance.now() - this.#lastTurn < TURN_MS) continue;
-        await nextTurn();
-        this.#lastTurn = performance.now();
-      }
-    } catch (error) {
-      try {
-        if (onInputFailure === undefined) throw error;
-        onInputFailure(error, input);
-      } catch (fatal) {
-        this.#fail(fatal);
-      }
+    for await (const batch of input.read(stop)) {
+      batch.fromFeed = isFeed;
+      if (!this.#forward(batch, input, !input.canWait || leavesStuck || stop.aborted)) return;
+      if (input.canWait) await this.#router.waitForRoom(stop, leavesStuck);
+      if (performance.now() - this.#lastTurn < TURN_MS) continue;
+      await nextTurn();
+      this.#lastTurn = performance.now();
     }
+  }
+
+  #rotate(output: Output, cause: CloseEvent["cause"]): void {
+    output.rotate()
+      .then(() => this.#options.onClose?.({ name: output.name, side: "output", cause }))
+      .catch((error) => this.#fail(error));
   }
 
   /** Routes a batch. Returns false if the run has no room for all of it. */
@@ -178,13 +204,12 @@ export class Engine {
     }, Math.max(due - performance.now(), 0));
   }
 
-  readonly #closed = new Set<Input>();
-
   async #close(input: Input): Promise<void> {
     if (this.#closed.has(input)) return;
     this.#closed.add(input);
     try {
       await input.close();
+      this.#options.onClose?.({ name: input.log.name, side: "input", cause: "end" });
     } catch (error) {
       this.#fail(error);
     }
@@ -192,6 +217,7 @@ export class Engine {
 
   #fail(error: unknown): void {
     this.#failures.push(error);
-    this.stop();
+    if (this.#options.allOrNothing) this.abandon();
+    else this.stop();
   }
 }

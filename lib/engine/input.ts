@@ -25,7 +25,7 @@ export class InputLog {
   reject(counter: LossCounter, reason: string, place: Place = {}, count = 1): void {
     this.counters[counter] += count;
     const error = new DataError(reason, { ...place, input: this.name });
-    this.#report.badData(error, this.kind === "feed");
+    this.#report.badData(error, this.kind === "feed", counter);
   }
 }
 
@@ -48,5 +48,7 @@ export interface Input {
    * back for more. The engine calls the result once every output has flushed those batches.
    */
   checkpoint?(): () => Promise<void>;
+  /** Reads its own settings again, such as watch lists that a server must hear of. */
+  reload?(): void | Promise<void>;
   close(): void | Promise<void>;
 }

@@ -1,3 +1,4 @@
+import { errorCode } from "../errors.ts";
 import type { Batch } from "../wire/batch.ts";
 import { OutputCounters } from "./counters.ts";
 import { Bell, unlessAborted } from "./waiting.ts";
@@ -99,6 +100,16 @@ export class Output<P extends Piece = Piece> {
     return this.#encoder.heldSince;
   }
 
+  /** Whether the output was a pipe whose reader has gone: the usual way for a pipeline to end. */
+  get readerHasLeft(): boolean {
+    return errorCode(this.failure) === "EPIPE";
+  }
+
+  /** Whether payloads that it could have written, and that someone wanted, are lost. */
+  get hasDropped(): boolean {
+    return this.counters.dropped > this.counters.rejected && !this.readerHasLeft;
+  }
+
   /** Encodes a batch into the queue. */
   write(batch: Batch): void {
     if (this.#abandon.signal.aborted) return this.drop(batch.count);
@@ -122,8 +133,8 @@ export class Output<P extends Piece = Piece> {
     await this.#afterQueue(() => this.#destination.sync?.(this.#delivery));
   }
 
-  rotate(): void {
-    this.#afterQueue(() => this.#destination.rotate?.(this.#delivery));
+  async rotate(): Promise<void> {
+    await this.#afterQueue(() => this.#destination.rotate?.(this.#delivery));
   }
 
   reopen(): void {
@@ -212,7 +223,7 @@ export class Output<P extends Piece = Piece> {
 export function batchOutput(
   name: string,
   take: (batch: Batch) => void,
-  close: () => void | Promise<void> = () => {},
+  close: Destination["close"] = () => {},
 ): Output {
   return new Output(name, {
     encode(batch, emit) {

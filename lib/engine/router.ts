@@ -14,8 +14,9 @@ export interface RouterOptions {
   readonly mirror?: boolean;
   /** The payloads after which each output is done, or starts a new file. */
   readonly count?: number;
-  /** Whether `count` starts a new file, and does not end the run. */
+  /** Whether `count` and `interval` start a new file, and do not end the run. */
   readonly continuous?: boolean;
+  /** The threads that work for the outputs, whose queues must be long enough to feed them. */
   readonly threads?: number;
 }
 
@@ -23,12 +24,18 @@ export interface RouterOptions {
 export class Router {
   #outputs: readonly Output[];
   readonly #options: RouterOptions;
+  readonly #rotate: (output: Output) => void;
   readonly #highWater: number;
   readonly #stripe = new Rows();
   /** The payloads that have been routed, which decides whose turn it is. */
   #routed = 0;
 
-  constructor(outputs: readonly Output[], options: RouterOptions) {
+  constructor(
+    outputs: readonly Output[],
+    options: RouterOptions,
+    rotate: (output: Output) => void,
+  ) {
+    this.#rotate = rotate;
     this.#outputs = outputs;
     this.#options = options;
     this.#highWater = BACKLOG_FOR_EACH_THREAD * Math.min(options.threads ?? 1, 6);
@@ -93,7 +100,7 @@ export class Router {
     for (let from = 0; from < batch.count;) {
       const to = Math.min(from + count - output.counters.payloads % count, batch.count);
       output.write(batch.slice(from, to));
-      if (output.counters.payloads % count === 0) output.rotate();
+      if (output.counters.payloads % count === 0) this.#rotate(output);
       from = to;
     }
   }

@@ -10,14 +10,14 @@ export interface Wrapping {
 }
 
 /** One output file, from its format's header to its trailer. */
-export class FormattedFile {
-  readonly file: OpenFile;
+export class FormattedFile<File extends Pick<OpenFile, "size" | "write"> = OpenFile> {
+  readonly file: File;
   payloads = 0;
   readonly #wrapping: Wrapping;
   #needsHeader: boolean;
 
   /** `isNew` is false for a file that is being added to, and so has its header. */
-  constructor(file: OpenFile, wrapping: Wrapping, isNew = true) {
+  constructor(file: File, wrapping: Wrapping, isNew = true) {
     this.file = file;
     this.#wrapping = wrapping;
     this.#needsHeader = isNew;

@@ -38,6 +38,13 @@ export function statOutput(path: string): fs.Stats | undefined {
   }
 }
 
+export async function isTerminal(path: string): Promise<boolean> {
+  if (!statOutput(path)?.isCharacterDevice() || path === "/dev/null") return false;
+  const standard = { "-": 1, "/dev/stdout": 1, "/dev/stderr": 2 }[path];
+  if (standard === undefined) return /^\/dev\/(tty|pts\/|console)/.test(path);
+  return (await import("node:tty")).isatty(standard);
+}
+
 /** Opens a path, or `-` for standard output. Errors call it `name`. */
 export async function openFile(
   path: string,

@@ -5,12 +5,17 @@ import { didYouMean, quote } from "../suggest.ts";
 export type AliasKind = "operator" | "group";
 
 /** The names of operators and groups, by number. */
-export type AliasTables = Readonly<Record<AliasKind, ReadonlyMap<number, string>>>;
+export interface AliasTables extends Readonly<Record<AliasKind, ReadonlyMap<number, string>>> {
+  /** Whether a name that is in no table stands for none, as in nmsgtool, and is no error. */
+  readonly unknownIsNone?: boolean;
+}
 
 /** The names in use for operators and groups. */
 export class Aliases {
   /** Replaced as a whole when the alias files are read again. */
   tables: AliasTables;
+  /** Hears of each name that `unknownIsNone` has let through. */
+  onUnknown?: (message: string) => void;
 
   constructor(tables: AliasTables = { operator: new Map(), group: new Map() }) {
     this.tables = tables;
@@ -23,6 +28,7 @@ export class Aliases {
 
   /** The number that a name in any letter case, or a number, stands for. Else a `DataError`. */
   number(kind: AliasKind, text: string): number {
+    if (text === "") return 0;
     const table = this.tables[kind];
     for (const [number, name] of table) if (name === text) return number;
     for (const [number, name] of table) {
@@ -31,7 +37,10 @@ export class Aliases {
     if (/^(\d+|0x[\da-f]+)$/i.test(text) && Number(text) <= 0xffffffff) return Number(text);
     const variable = kind === "operator" ? "NMSG_OPALIAS_FILE" : "NMSG_GRALIAS_FILE";
     const hint = didYouMean(text, table.values()) || `; give its number, or set ${variable}`;
-    throw new DataError(`unknown ${kind} ${quote(text)}${hint}`);
+    const message = `unknown ${kind} ${quote(text)}${hint}`;
+    if (!this.tables.unknownIsNone) throw new DataError(message);
+    this.onUnknown?.(message);
+    return 0;
   }
 }
 

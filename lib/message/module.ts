@@ -45,7 +45,10 @@ export interface FieldType extends Format {
 /** What a module adds to a field of its schema, or a field that it computes. */
 export interface FieldSpec extends FieldMeaning {
   readonly format?: Format;
-  /** Makes this a computed field: it is printed and matched, but never stored or parsed. */
+  /**
+   * Makes this a computed field: it is printed and matched, but never stored or parsed. On a
+   * field of the schema, it gives the value for records that store none.
+   */
   compute?(record: FieldSource): Scalar | readonly Scalar[] | undefined;
   /** Whether a computed field is a list. */
   readonly repeated?: boolean;

@@ -1,16 +1,20 @@
+import { deflateSync, inflateSync } from "node:zlib";
 import { readUint32, type Sink } from "../bytes/sink.ts";
 import { DataError, describe, errorCode } from "../errors.ts";
 import { MAX_RECORD_SIZE } from "../limits.ts";
-import { deflateSync, inflateSync } from "node:zlib";
+import { beginUnit, endUnit, HEADER_SIZE, ZLIB_FLAG } from "./unit.ts";
 
 const LEVEL = 3;
 /** zlib's smallest chunk. One chunk that holds the whole result saves joining many. */
 const MIN_CHUNK = 64;
 
-/** Writes a compressed body: the inflated size, then the zlib stream. */
-export function deflateBody(out: Sink, body: Uint8Array): void {
+/** Writes a unit again with its body compressed: the inflated size, then the zlib stream. */
+export function deflateUnit(out: Sink, unit: Uint8Array): void {
+  const body = unit.subarray(HEADER_SIZE);
+  const start = beginUnit(out);
   out.uint32(body.length);
   out.copy(deflateSync(body, { level: LEVEL, chunkSize: (body.length >> 1) + MIN_CHUNK }));
+  endUnit(out, start, ZLIB_FLAG);
 }
 
 /** Writes what a compressed body holds. */
