@@ -5,11 +5,12 @@ import { parseTask } from "../lib/codecs/text-stream.ts";
 import { deflateTask } from "../lib/codecs/unit-encoder.ts";
 import { inflateTask } from "../lib/codecs/unit-stream.ts";
 import { serveTasks } from "../lib/engine/serve-tasks.ts";
+import { Aliases } from "../lib/message/aliases.ts";
 import { Environment, type WorkerData } from "./environment.ts";
 
-// The main thread has loaded the same modules, and has said all there is to say about them.
-const report = { badData() {}, warn() {}, debug() {} };
-const environment = await Environment.create({ ...workerData as WorkerData, report });
+// The main thread has said all there is to say about the modules, and sends the aliases.
+const options = { ...workerData as WorkerData, aliases: new Aliases(), onWarning() {} };
+const environment = await Environment.create(options);
 await serveTasks(parentPort!, [renderTask, parseTask, deflateTask, inflateTask], environment);
 await environment.close();
 parentPort!.close();

@@ -16,6 +16,8 @@ export interface CommandSpec {
   /** The options that it also takes. Where a flag is in both, the one above wins. */
   readonly alsoTakes?: readonly OptionGroup[];
   readonly examples: readonly (readonly [command: string, purpose: string])[];
+  /** Turns other spellings of its arguments into the usual ones, before they are parsed. */
+  rewrite?(argv: readonly string[]): string[];
   /** Returns the exit status. */
   run(args: string[], settings: Settings): number | Promise<number>;
 }

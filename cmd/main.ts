@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { UsageError } from "../lib/errors.ts";
 import { didYouMean, quote } from "../lib/suggest.ts";
 import { COMMANDS, overview } from "./commands/table.ts";
-import { spellOutToolFlags, tool } from "./commands/tool.ts";
+import { tool } from "./commands/tool.ts";
 import { parseArguments } from "./parser.ts";
 import { ConsoleReporter } from "./reporter.ts";
 import { printError, printOut } from "./streams.ts";
@@ -21,7 +21,7 @@ async function main(argv: string[]): Promise<number> {
 
   const rest = argv.slice(spec.name.split(" ").length);
   const program = isNmsgtool ? "nmsgtool" : `nmsg ${spec.name}`;
-  const parsed = parseArguments(spec, program, spec === tool ? spellOutToolFlags(rest) : rest);
+  const parsed = parseArguments(spec, program, spec.rewrite?.(rest) ?? rest);
   return parsed === undefined ? 0 : await spec.run(parsed.args, parsed.settings);
 }
 

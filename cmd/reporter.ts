@@ -1,9 +1,11 @@
 import type { Reporter } from "../lib/engine/context.ts";
+import type { LossCounter } from "../lib/engine/counters.ts";
 import { type DataError, describe } from "../lib/errors.ts";
 import { escapeForTerminal } from "../lib/text/terminal.ts";
 import type { Settings } from "./settings.ts";
 import { printError } from "./streams.ts";
 
+const PREFIX = "nmsg";
 /** How many messages of one kind are shown before the rest are summed up. */
 const SHOWN_OF_A_FILE = 100;
 const SHOWN_OF_A_WARNING = 3;
@@ -30,14 +32,19 @@ export class ConsoleReporter implements Reporter {
     this.#settings = settings;
   }
 
-  badData(error: DataError, fromFeed: boolean): void {
-    if (this.#settings.strict) throw error;
-    if (!fromFeed && !this.#settings.lenient) this.failed = true;
-    this.#sayOrCount(error.message, error.reason, fromFeed ? SHOWN_OF_A_WARNING : SHOWN_OF_A_FILE);
+  badData(error: DataError, fromFeed: boolean, kind: LossCounter = "badRecords"): void {
+    const { strict, asNmsgtool } = this.#settings;
+    if (strict) throw error;
+    const isSkippedRecord = kind === "badRecords" || kind === "crcFailures";
+    if (!fromFeed && !(asNmsgtool && isSkippedRecord)) this.failed = true;
+    // Scripts look for libnmsg's words at the start of the line.
+    const prefix = asNmsgtool && kind === "crcFailures" ? "libnmsg: WARNING: crc mismatch" : PREFIX;
+    const limit = fromFeed ? SHOWN_OF_A_WARNING : SHOWN_OF_A_FILE;
+    if (this.#isShown(error.message, error.reason, limit)) this.say(error.message, prefix);
   }
 
   warn(message: string): void {
-    this.#sayOrCount(message, message, SHOWN_OF_A_WARNING);
+    if (this.#isShown(message, message, SHOWN_OF_A_WARNING)) this.say(message);
   }
 
   debug(level: number, message: string): void {
@@ -52,9 +59,9 @@ export class ConsoleReporter implements Reporter {
   }
 
   /** Writes one line. Messages quote their input, so nothing in one may act on a terminal. */
-  say(message: string): void {
+  say(message: string, prefix: string = PREFIX): void {
     this.beforeMessage?.();
-    printError(`nmsg: ${escapeForTerminal(message).replaceAll("\n", "\\n")}\n`);
+    printError(`${prefix}: ${escapeForTerminal(message).replaceAll("\n", "\\n")}\n`);
   }
 
   /** Says how many messages were held back, and starts counting afresh. */
@@ -67,18 +74,16 @@ export class ConsoleReporter implements Reporter {
     this.#repeats.clear();
   }
 
-  #sayOrCount(message: string, reason: string, limit: number): void {
+  /** Counts a message among those like it, and says whether it is one of the first few. */
+  #isShown(message: string, reason: string, limit: number): boolean {
     const shape = reason.replace(/".*"|[\da-f:.]*\d[\da-f:.]*/g, "");
     const kind = this.#repeats.has(shape) || this.#repeats.size < MAX_KINDS ? shape : "others";
     const repeats = this.#repeats.get(kind) ?? { shown: 0, held: 0, last: "" };
     this.#repeats.set(kind, repeats);
     this.#timer ??= setTimeout(() => this.sumUp(), SUMMARY_PERIOD_MS).unref();
-    if (repeats.shown < limit) {
-      repeats.shown++;
-      this.say(message);
-    } else {
-      repeats.held++;
-      repeats.last = message;
-    }
+    repeats.last = message;
+    if (repeats.shown < limit) repeats.shown++;
+    else repeats.held++;
+    return repeats.held === 0;
   }
 }

@@ -1,15 +1,21 @@
 import { Environment } from "../api/environment.ts";
-import { buildSelection, openAllInputs, openAllOutputs } from "../api/pipeline.ts";
-import { rotates } from "../lib/endpoints/file.ts";
+import { Run, type RunPlan } from "../api/run.ts";
 import type { Context } from "../lib/engine/context.ts";
-import { Engine } from "../lib/engine/engine.ts";
 import type { Input } from "../lib/engine/input.ts";
 import type { Output } from "../lib/engine/output.ts";
+import { UsageError } from "../lib/errors.ts";
+import { isTerminal, outputName } from "../lib/files/open-file.ts";
+import { STANDARD_STREAM } from "../lib/files/source.ts";
+import { Aliases, type AliasTables } from "../lib/message/aliases.ts";
 import { coreCount } from "../lib/native/cores.ts";
-import { Aliases } from "../lib/message/aliases.ts";
 import { readAliasFiles } from "../lib/text/alias-files.ts";
+import { resolveSettings } from "./plan.ts";
 import { ConsoleReporter } from "./reporter.ts";
+import { Service } from "./service.ts";
 import type { Settings } from "./settings.ts";
+import { explainEmptyResult, printSummary } from "./summary.ts";
+
+export { withFiles } from "./plan.ts";
 
 /** What a command with endpoints of its own adds to a run. */
 export interface RunHooks {
@@ -23,42 +29,79 @@ export interface RunHooks {
   readonly explainEmptyResult?: boolean;
 }
 
-/** Settings that read these files in order, or standard input if there is no input at all. */
-export function withFiles(settings: Settings, kind: string, files: readonly string[]): Settings {
-  const { from = [], udpChannels, zmqChannels } = settings;
-  const hasInput = files.length + from.length > 0 || udpChannels || zmqChannels;
-  const named = (hasInput ? files : ["-"]).map((spec) => ({ kind, spec }));
-  return { ...settings, from: [...named, ...from], inOrder: true };
+function readAliases({ asNmsgtool }: Settings, report: ConsoleReporter): AliasTables {
+  return { ...readAliasFiles(process.env, report), unknownIsNone: asNmsgtool };
 }
 
-export function createEnvironment(settings: Settings, report: ConsoleReporter) {
-  const aliases = new Aliases(readAliasFiles(process.env, report));
+export function createEnvironment(
+  settings: Settings,
+  report: ConsoleReporter,
+): Promise<Environment> {
+  const aliases = new Aliases(readAliases(settings, report));
+  aliases.onUnknown = (message) => report.warn(`${message}; records go on without it`);
   const threads = settings.threads ?? coreCount();
-  return Environment.create({ ...settings, aliases, threads, report });
+  return Environment.load({ ...settings, aliases, threads }, report);
 }
 
 /** Runs the engine as a process, and returns the exit status. */
 export async function runPipeline(given: Settings, hooks: RunHooks = {}): Promise<number> {
-  const settings = { ...given, type: given.vendor ? `${given.vendor}:${given.type}` : given.type };
-  const report = new ConsoleReporter(settings);
-  const context = await createEnvironment(settings, report);
-  const { steps } = await buildSelection({ ...settings, hasServer: settings.from?.some((e) => e.kind === "axa") }, context);
-  const inputs = await openAllInputs(settings.from ?? [], settings, context, (e) => report.fail(e));
-  inputs.push(...await hooks.openInputs?.(context, settings) ?? []);
-  const to = settings.to?.length ? settings.to : [{ kind: "pres", spec: "-" }];
-  const outputs = await hooks.openOutputs?.(context, inputs) ??
-    await openAllOutputs(to, settings, context);
-  const { threads } = context.pool;
-  const engine = new Engine(inputs, outputs, {
+  const service = await Service.start(given);
+  if (typeof service === "number") return service;
+  const report = new ConsoleReporter(given);
+  const settings = resolveSettings(given, report);
+  if (settings.from.length === 0 && hooks.openInputs === undefined) {
+    throw new UsageError("there is no input; name one, as with -r FILE or --from udp:ADDR/PORT");
+  }
+  const environment = await createEnvironment(settings, report);
+  const context = environment.context(report);
+  const { openInputs, openOutputs } = hooks;
+  const plan: RunPlan = {
     ...settings,
-    steps,
-    threads,
-    continuous: rotates(settings),
-  });
-  process.on("SIGINT", () => engine.stop()).on("SIGTERM", () => engine.stop());
-  report.debug(2, "running");
-  await engine.run();
-  report.sumUp();
-  await context.close();
+    from: [...settings.from, ...openInputs ? [() => openInputs(context, settings)] : []],
+    to: openOutputs ? [(inputs) => openOutputs(context, inputs)] : settings.to,
+    onSocketsOpen: () => service.settle(),
+    onInputFailure: settings.strict ? undefined : (error) => report.fail(error),
+  };
+  try {
+    const run = await Run.open(plan, context);
+    service.obey(run.engine, report, async () => {
+      environment.aliases.tables = readAliases(settings, report);
+      await run.reload();
+      await hooks.reload?.();
+    });
+    await supervise(run, settings, service, report);
+    if (hooks.explainEmptyResult) explainEmptyResult(run.statistics(), report);
+  } finally {
+    report.sumUp();
+    service.end();
+    await environment.close();
+  }
   return report.failed ? 1 : 0;
+}
+
+async function supervise(run: Run, settings: Settings, service: Service, report: ConsoleReporter) {
+  const { inputs, outputs } = run.engine;
+  for (const { log } of inputs) report.debug(2, `reading ${log.name}`);
+  for (const { name } of outputs) report.debug(2, `writing ${name}`);
+  report.debug(2, "running");
+  service.announce();
+  const endProgress = await wantsProgress(run)
+    ? (await import("./progress.ts")).showProgress(run.engine, report)
+    : undefined;
+  await run.finish().catch((error) => report.fail(error));
+  endProgress?.();
+  report.sumUp();
+  // Under --strict a failure leaves no output, so there is nothing to sum up.
+  if (settings.strict && report.failed) return;
+  const anyDropped = outputs.some((output) => output.hasDropped);
+  report.failed ||= anyDropped;
+  printSummary(run.statistics(), anyDropped, settings, report);
+}
+
+/** A bar is for files, on a terminal that the records themselves are not scrolling over. */
+async function wantsProgress({ engine: { inputs, outputs } }: Run): Promise<boolean> {
+  if (!inputs.every(({ progress }) => progress !== undefined)) return false;
+  const usesStandardOutput = outputs.some(({ name }) => name === outputName(STANDARD_STREAM));
+  return await isTerminal("/dev/stderr") &&
+    !(usesStandardOutput && await isTerminal(STANDARD_STREAM));
 }

@@ -1,5 +1,5 @@
 import type { EnvironmentOptions } from "../api/environment.ts";
-import type { PipelineOptions } from "../api/pipeline.ts";
+import type { RunOptions } from "../api/run.ts";
 import type { Endpoint } from "../lib/endpoints/table.ts";
 import type { AxaServeSettings } from "./commands/axa.ts";
 import type { StatsSettings } from "./commands/stats.ts";
@@ -7,7 +7,7 @@ import type { StatsSettings } from "./commands/stats.ts";
 /** What the command line has said. Most of it is the library's options, under the same names. */
 export interface Settings
   extends
-    PipelineOptions,
+    RunOptions,
     Pick<EnvironmentOptions, "moduleDir" | "threads">,
     AxaServeSettings,
     StatsSettings {
@@ -22,15 +22,11 @@ export interface Settings
   readonly output?: string;
   readonly strict?: boolean;
   readonly check?: boolean;
-  readonly filters?: readonly string[];
-  readonly policy?: "accept" | "drop";
-  readonly statsModules?: readonly string[];
-  readonly metrics?: string;
   readonly debug?: number;
   readonly daemon?: boolean;
   readonly pidfile?: string;
   readonly user?: string;
   readonly version?: boolean;
-  /** Whether bad records are only warned of, and leave the status at 0, as in nmsgtool. */
-  readonly lenient?: boolean;
+  /** Whether the run stands in for nmsgtool, whose scripts expect its statuses and some words. */
+  readonly asNmsgtool?: boolean;
 }

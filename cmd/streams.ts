@@ -25,10 +25,17 @@ export function printOut(text: string): void {
   }
 }
 
+let errorFd = 2;
+
+/** Sends what `printError` is given from now on to this descriptor. */
+export function sendErrorsTo(fd: number): void {
+  errorFd = fd;
+}
+
 /** Writes to standard error. */
 export function printError(text: string): void {
   try {
-    writeAll(2, text);
+    writeAll(errorFd, text);
   } catch {
     // There is nowhere left to say so, and a lost log must not stop a relay.
   }

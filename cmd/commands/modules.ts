@@ -1,5 +1,4 @@
-import type { Field, Layout } from "../../lib/message/layout.ts";
-import type { MessageType } from "../../lib/message/registry.ts";
+import { describeType, type FieldInfo, listTypes, type TypeInfo } from "../../api/types.ts";
 import type { CommandSpec } from "../command.ts";
 import { MODULES } from "../options/operations.ts";
 import { ConsoleReporter } from "../reporter.ts";
@@ -22,10 +21,9 @@ export const modules: CommandSpec = {
   async run([name], settings) {
     const environment = await createEnvironment(settings, new ConsoleReporter(settings));
     try {
-      const { registry } = environment;
-      const types = name === undefined ? registry.types : [registry.require(name)];
-      if (settings.json) printOut(types.map((type) => `${toJson(type)}\n`).join(""));
-      else printOut(name === undefined ? listTypes(types) : listFields(types[0]));
+      const types = name ? [describeType(name, { environment })] : listTypes({ environment });
+      if (settings.json) printOut(types.map((type) => `${JSON.stringify(type)}\n`).join(""));
+      else printOut(name ? fieldTable(types[0]) : typeTable(types));
       return 0;
     } finally {
       await environment.close();
@@ -33,46 +31,23 @@ export const modules: CommandSpec = {
   },
 };
 
-function flagsOf(field: Field): string[] {
-  const { required, repeated, hidden, noPrint, compute } = field;
-  const flags = { required, repeated, hidden, "no-print": noPrint, computed: compute };
-  return Object.entries(flags).flatMap(([flag, isSet]) => isSet ? [flag] : []);
-}
-
-function toJson({ vendor, type, origin, fields }: MessageType): string {
-  return JSON.stringify({
-    vid: vendor.id,
-    vname: vendor.name,
-    msgtype: type.id,
-    mname: type.name,
-    origin,
-    fields: fields.map((field) => {
-      return { name: field.name, type: field.type, flags: flagsOf(field), values: field.values };
-    }),
+function typeTable(types: readonly TypeInfo[]): string {
+  const rows = types.map(({ name, vid, msgtype, fields, origin }) => {
+    return [name, `${vid}:${msgtype}`, String(fields.length), origin];
   });
+  return table([["TYPE", "ID", "FIELDS", "FROM"], ...rows]);
 }
 
-function listTypes(types: readonly MessageType[]): string {
-  return table([
-    ["TYPE", "ID", "FIELDS", "FROM"],
-    ...types.map(({ name, vendor, type, fields, origin }) => {
-      return [name, `${vendor.id}:${type.id}`, String(fields.length), origin];
-    }),
+function fieldTable({ name, vid, msgtype, origin, fields }: TypeInfo): string {
+  const rows = [["FIELD", "TYPE", "FLAGS", "VALUES"], ...fieldRows(fields, "")];
+  return `${name} (${vid}:${msgtype}, ${origin})\n\n${table(rows)}`;
+}
+
+function fieldRows(fields: readonly FieldInfo[], indent: string): string[][] {
+  return fields.flatMap(({ name, type, flags, values = {}, fields: nested = [] }) => [
+    [indent + name, type, flags.join(", "), Object.keys(values).join(" ")],
+    ...fieldRows(nested, `${indent}  `),
   ]);
-}
-
-function listFields(type: MessageType): string {
-  const rowsOf = (layout: Layout, outer: readonly Layout[]): string[][] => {
-    return layout.fields.flatMap((field) => {
-      const { name, nested, values = {} } = field;
-      const row = [name, field.type, flagsOf(field).join(", "), Object.keys(values).join(" ")];
-      const path = [...outer, layout];
-      const inner = nested && !path.includes(nested) ? rowsOf(nested, path) : [];
-      return [row, ...inner.map(([first, ...rest]) => [`  ${first}`, ...rest])];
-    });
-  };
-  const title = `${type.name} (${type.vendor.id}:${type.type.id}, ${type.origin})\n\n`;
-  return title + table([["FIELD", "TYPE", "FLAGS", "VALUES"], ...rowsOf(type, [])]);
 }
 
 function table(rows: readonly string[][]): string {

@@ -44,7 +44,7 @@ export const MONITORING: OptionGroup = {
   title: "Monitoring",
   options: [
     { short: "d", long: "debug", key: "debug", repeat: true, help: "say more: -d the counters on exit, -dd each endpoint, -ddd detail" },
-    { short: "M", long: "statsmod", value: "NAME|PATH[,PARAM]", key: "statsModules", repeat: true, help: "run a stats module: sample[,SECS], or a .ts or .js file" },
+    { short: "M", long: "statsmod", value: "NAME|PATH[,PARAM]", key: "statsModules", repeat: true, env: "NMSG_STATSMOD_CONFIG", help: "run a stats module: sample[,secs=N][,out=FILE], or a .ts or .js file" },
     { long: "metrics", value: "ADDR/PORT", key: "metrics", help: "serve Prometheus metrics at /metrics" },
   ],
 };
