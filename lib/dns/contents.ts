@@ -2,7 +2,7 @@ import { Sink } from "../bytes/sink.ts";
 import * as Kind from "./kinds.ts";
 import { fieldEnd, holdsInClass, layoutOf } from "./layouts.ts";
 import { ADDITIONAL, ANSWER, DnsMessage } from "./message.ts";
-import { checkName, unpackName } from "./name.ts";
+import { unpackName } from "./name.ts";
 import { scanHints } from "./svc-params.ts";
 
 /** What is shown the addresses and names in DNS data. Returning true stops the scan. */
@@ -28,29 +28,26 @@ export function scanMessage(
 ): boolean {
   message.index(bytes, start, end);
   for (let record = 0; record < message.after(ADDITIONAL); record++) {
-    unpack(message.owner(record));
+    unpacked.length = 0;
+    unpackName(unpacked, bytes, start, message.owner(record), end);
     if (visitor.domain(unpacked.bytes, 0, unpacked.length)) return true;
     if (record < message.first(ANSWER)) continue;
-    const rdataStart = message.rdataStart(record);
-    const rdataEnd = message.rdataEnd(record);
     const rrtype = message.rrtype(record);
-    if (scanRdata(visitor, bytes, rdataStart, rdataEnd, rrtype, message.rrclass(record), true)) {
+    const rrclass = message.rrclass(record);
+    const at = message.rdataStart(record);
+    if (scanRdata(visitor, bytes, at, message.rdataEnd(record), rrtype, rrclass, start)) {
       return true;
     }
   }
   return false;
 }
 
-function unpack(at: number): number {
-  unpacked.length = 0;
-  return unpackName(unpacked, message.bytes, message.start, at, message.end);
-}
-
 /**
  * Visits each address and name in rdata, up to its first fault. True if the visitor stopped the
  * scan. Multicast DNS and dynamic updates put other things in the class, so every class is read.
  *
- * @param inMessage Only for {@link scanMessage}, whose names may be compressed.
+ * @param messageStart What compression pointers count from. By default each leads past the end,
+ * and so is refused.
  */
 export function scanRdata(
   visitor: ContentVisitor,
@@ -59,24 +56,21 @@ export function scanRdata(
   end: number,
   rrtype: number,
   rrclass: number,
-  inMessage = false,
+  messageStart: number = end,
 ): boolean {
   const layout = layoutOf(rrtype);
   if (layout === undefined) return false;
   const { kinds } = layout;
   for (let i = 0, at = start, next; i < kinds.length && at < end; i++, at = next) {
     const kind = kinds[i];
-    if (kind !== Kind.NAME) next = fieldEnd(kind, bytes, at, end);
-    // With the end as the message's start, every pointer leads forwards and is refused.
-    else next = inMessage ? unpack(at) : checkName(bytes, end, at, end);
-    if (next < 0 || next > end) return false;
+    unpacked.length = 0;
+    next = kind === Kind.NAME
+      ? unpackName(unpacked, bytes, messageStart, at, end)
+      : fieldEnd(kind, bytes, at, end);
+    if (next < 0) return false;
     switch (kind) {
       case Kind.NAME:
-        if (
-          inMessage
-            ? visitor.domain(unpacked.bytes, 0, unpacked.length)
-            : visitor.domain(bytes, at, next)
-        ) return true;
+        if (visitor.domain(unpacked.bytes, 0, unpacked.length)) return true;
         break;
       case Kind.IPV4:
       case Kind.IPV6:

@@ -26,6 +26,9 @@ import {
   UINT8,
 } from "./kinds.ts";
 
+/** What a record's length field can count. */
+export const MAX_RDATA_SIZE = 0xffff;
+
 /** Whether a field of this kind takes the rest of the rdata. */
 export function takesRest(kind: number): boolean {
   return kind >= HEX;

@@ -19,6 +19,15 @@ const QUESTION_FIELDS_SIZE = 4;
 const RECORD_FIELDS_SIZE = 10;
 /** No transport carries more, and the limit bounds the work that a message can cause. */
 const MAX_MESSAGE_SIZE = 0xffff;
+/** The smallest record is a question for the root. */
+const MAX_RECORDS = Math.ceil(MAX_MESSAGE_SIZE / (1 + QUESTION_FIELDS_SIZE));
+
+// A record's row in the index: where its name, its fields and its end are, and what it is.
+const OWNER = 0;
+const FIELDS = 1;
+const END = 2;
+const TYPE_AND_CLASS = 3;
+const ROW_SIZE = 4;
 
 const FLAG_BITS = { qr: 15, aa: 10, tc: 9, rd: 8, ra: 7, ad: 5, cd: 4 };
 const FLAGS_MASK = Object.values(FLAG_BITS).reduce((mask, bit) => mask | 1 << bit, 0);
@@ -43,8 +52,7 @@ export class DnsMessage {
   #ednsIsQuestion = false;
   /** The number of each section's first record, and then the count of all. */
   readonly #firsts = new Int32Array(ADDITIONAL + 2);
-  /** For each record, where its name is and where the fields after that name are. */
-  readonly #offsets: number[] = [];
+  readonly #records = new Int32Array(MAX_RECORDS * ROW_SIZE);
 
   /**
    * Finds the records and checks their owner names. If the message is malformed this is false,
@@ -55,7 +63,7 @@ export class DnsMessage {
     this.start = start;
     this.end = end;
     this.#edns = -1;
-    const offsets = this.#offsets;
+    const records = this.#records;
     let intact = end - start >= HEADER_SIZE && end - start <= MAX_MESSAGE_SIZE;
     let at = start + HEADER_SIZE;
     let count = 0;
@@ -67,12 +75,16 @@ export class DnsMessage {
         if (section !== QUESTION && next <= end) next += readUint16(bytes, next - 2);
         intact = fields >= 0 && next <= end;
         if (!intact) break;
-        if (this.#edns < 0 && readUint16(bytes, fields) === TYPE.OPT) {
+        const typeAndClass = readUint32(bytes, fields) | 0;
+        if (this.#edns < 0 && typeAndClass >>> 16 === TYPE.OPT) {
           this.#edns = fields;
           this.#ednsIsQuestion = section === QUESTION;
         } else {
-          offsets[count * 2] = at;
-          offsets[count++ * 2 + 1] = fields;
+          const row = count++ * ROW_SIZE;
+          records[row + OWNER] = at;
+          records[row + FIELDS] = fields;
+          records[row + END] = next;
+          records[row + TYPE_AND_CLASS] = typeAndClass;
         }
         at = next;
       }
@@ -176,20 +188,20 @@ export class DnsMessage {
 
   /** Where a record's owner name is. */
   owner(record: number): number {
-    return this.#offsets[record * 2];
+    return this.#records[record * ROW_SIZE + OWNER];
   }
 
   rrtype(record: number): number {
-    return readUint16(this.bytes, this.#fields(record));
+    return this.typeAndClass(record) >>> 16;
   }
 
   rrclass(record: number): number {
-    return readUint16(this.bytes, this.#fields(record) + 2);
+    return this.typeAndClass(record) & 0xffff;
   }
 
   /** The type in the upper 16 bits and the class in the lower, to compare or look up at once. */
   typeAndClass(record: number): number {
-    return readUint32(this.bytes, this.#fields(record)) | 0;
+    return this.#records[record * ROW_SIZE + TYPE_AND_CLASS];
   }
 
   ttl(record: number): number {
@@ -201,11 +213,10 @@ export class DnsMessage {
   }
 
   rdataEnd(record: number): number {
-    const start = this.rdataStart(record);
-    return start + readUint16(this.bytes, start - 2);
+    return this.#records[record * ROW_SIZE + END];
   }
 
   #fields(record: number): number {
-    return this.#offsets[record * 2 + 1];
+    return this.#records[record * ROW_SIZE + FIELDS];
   }
 }

@@ -12,18 +12,27 @@ import { parseOptions } from "./edns-options.ts";
 import { endsInFault } from "./faults.ts";
 import { isGeneric, parseGeneric } from "./generic.ts";
 import * as Kind from "./kinds.ts";
-import { IPV6_BITS, type Layout, layoutOf, suffixSize, takesRest } from "./layouts.ts";
+import {
+  IPV6_BITS,
+  type Layout,
+  layoutOf,
+  MAX_RDATA_SIZE,
+  suffixSize,
+  takesRest,
+} from "./layouts.ts";
 import { readName } from "./name.ts";
 import { parseSvcParams } from "./svc-params.ts";
 import { parseTypeBitmap } from "./type-bitmap.ts";
 import { closeCounted, MAX_UINT16, MAX_UINT32, MAX_UINT8, openCounted, Words } from "./words.ts";
 
+const LOST_IN_PRINT = "it was malformed when it was printed; give its bytes as \\# LENGTH HEX";
+
 const words = new Words();
 
 /**
- * Writes the bytes of rdata, from its type's own form or from `\# LENGTH HEX`. No text is empty
- * rdata, as a dynamic update has. The form of a type is read in any class, so that nothing that
- * was typed is dropped. Bad text is a `DataError`, with nothing written.
+ * Writes the bytes of rdata, from its type's own form or from `\# LENGTH HEX`. Empty text is
+ * empty rdata, as a dynamic update has. The class plays no part, so that nothing that was typed
+ * is dropped. Bad text is a `DataError`, with nothing written.
  */
 export function parseRdata(
   out: Sink,
@@ -31,8 +40,8 @@ export function parseRdata(
   start: number,
   end: number,
   rrtype: number,
-  _rrclass?: number,
 ): void {
+  // A space after a backslash is data.
   while (end > start && isSpace(text[end - 1]) && text[end - 2] !== BACKSLASH) end--;
   if (!words.reset(text, start, end).more()) return;
   const first = out.length;
@@ -43,7 +52,9 @@ export function parseRdata(
     if (isGeneric(words)) parseGeneric(out, words);
     else if (layout !== undefined) parseFields(out, layout);
     else throw new DataError("this type is written \\# LENGTH HEX");
-    if (out.length - first > MAX_UINT16) throw new DataError(`it is over ${MAX_UINT16} bytes long`);
+    if (out.length - first > MAX_RDATA_SIZE) {
+      throw new DataError(`it is over ${MAX_RDATA_SIZE} bytes long`);
+    }
   } catch (error) {
     out.length = first;
     const given = utf8(text, start, end).trim();
@@ -51,8 +62,6 @@ export function parseRdata(
     throw new DataError(`${quote(given)} is not ${RR_TYPES.text(rrtype)} rdata: ${reason}`);
   }
 }
-
-const LOST_IN_PRINT = "it was malformed when it was printed; give its bytes as \\# LENGTH HEX";
 
 function parseFields(out: Sink, { kinds, names }: Layout): void {
   const first = out.length;

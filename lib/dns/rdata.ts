@@ -12,7 +12,7 @@ import { IN_JSON, PLAIN, type Style } from "./escapes.ts";
 import { BAD_LABEL, CUT_SHORT, NAME_MISSING, NAME_TOO_LONG, writeFault } from "./faults.ts";
 import { writeGeneric } from "./generic.ts";
 import * as Kind from "./kinds.ts";
-import { fieldEnd, holdsInClass, layoutOf } from "./layouts.ts";
+import { fieldEnd, holdsInClass, layoutOf, MAX_RDATA_SIZE } from "./layouts.ts";
 import { MAX_LABEL_SIZE, MAX_NAME_SIZE, skipName, writeCheckedName, writeName } from "./name.ts";
 import { writeSvcParams } from "./svc-params.ts";
 import { writeTypeBitmap } from "./type-bitmap.ts";
@@ -24,6 +24,7 @@ const NO_MESSAGE = -1;
  * Writes rdata as nmsgtool does. Any bytes will do: malformed rdata is written up to its fault,
  * and then marked. A type that only the class IN defines has no text in another class.
  *
+ * @param style Whether this is plain text or the inside of a JSON string.
  * @param messageStart Given only for rdata in a message that has been checked.
  */
 export function writeRdata(
@@ -37,7 +38,9 @@ export function writeRdata(
   messageStart: number = NO_MESSAGE,
 ): void {
   const layout = layoutOf(rrtype);
-  if (layout === undefined) return writeGeneric(out, bytes, start, end, style);
+  if (layout === undefined || end - start > MAX_RDATA_SIZE) {
+    return writeGeneric(out, bytes, start, end, style);
+  }
   if (!holdsInClass(layout, rrclass) || start === end) return;
   const { kinds } = layout;
   let at = start;

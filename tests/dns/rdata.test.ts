@@ -165,6 +165,10 @@ test("only a type that every class has is printed outside the class IN", () => {
   assert.equal(print(typeOf("TXT"), counted("a"), 3), '"a"');
 });
 
+test("more rdata than a record can hold is printed in the generic form", () => {
+  assert.equal(print(typeOf("TXT"), new Uint8Array(65_536)), `\\# 65536 ${"00 ".repeat(65_536)}`);
+});
+
 const refused = [
   ["A", "192.0.2.256", '"192.0.2.256" is not A rdata: "192.0.2.256" is not an IPv4 address'],
   ["A", "2001:db8::1", /not an IPv4 address/],
