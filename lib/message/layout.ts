@@ -186,7 +186,8 @@ function makeField(
   };
 }
 
-function findType(field: string, typeName: string, values: Field["values"] = {}): FieldType {
+/** The field type of this name, or a `UsageError`. An enum is made of `values`. */
+export function findType(field: string, typeName: string, values: Field["values"] = {}): FieldType {
   const type = typeName === "enum" ? enumType(values) : FIELD_TYPES.get(typeName);
   if (type !== undefined) return type;
   const hint = didYouMean(typeName, FIELD_TYPES.keys());

@@ -15,7 +15,8 @@ import {
 import type { ProtoFile } from "./proto.ts";
 import type { MessageType, Registry } from "./registry.ts";
 import type { Schema } from "./schema.ts";
-import { checkModule, guardFields, type UserModule } from "./user-module.ts";
+import { guardFields } from "./user-fields.ts";
+import { checkModule, type UserModule } from "./user-module.ts";
 
 /** What errors call a module that a program gave as a value. */
 const GIVEN_IN_CODE = "given in code";

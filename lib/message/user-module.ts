@@ -1,10 +1,8 @@
 // A user's module is run with no compiler, so what the types would have caught is checked here.
-import { DataError, describe, UsageError } from "../errors.ts";
+import { UsageError } from "../errors.ts";
 import { didYouMean, quote } from "../suggest.ts";
-import type { Field } from "./layout.ts";
-import type { FieldSpec, Format, MessageModule, Scalar } from "./module.ts";
+import type { MessageModule } from "./module.ts";
 import type { Schema } from "./schema.ts";
-import { Value } from "./value.ts";
 import { MAX_FIELD_NUMBER, WIRE_KINDS } from "./wire-kinds.ts";
 
 /** A {@link MessageModule} whose schema may still be `.proto` text. */
@@ -39,7 +37,8 @@ const MEANING: Shape = {
   watch: "string|array",
 };
 const FIELD_SPEC: Shape = { ...MEANING, format: "object", compute: "function", after: "string" };
-const FORMAT_METHODS = ["text", "json", "pres", "lines", "parse"] as const;
+/** The functions that a `Format` may have. */
+export const FORMAT_METHODS = ["text", "json", "pres", "lines", "parse"] as const;
 const FORMAT: Shape = {
   ...Object.fromEntries(FORMAT_METHODS.map((method) => [method, "function"])),
   base64Key: "string",
@@ -118,79 +117,4 @@ export function checkModule(exported: unknown, origin: string): UserModule {
     if (spec.format) checkShape(spec.format, FORMAT, `${origin}: fields.${name}.format`);
   }
   return module;
-}
-
-/**
- * Wraps the functions of a user's fields. Whatever one throws, and a result that its field cannot
- * hold, then makes one bad record: a plug-in has no `DataError` to import.
- */
-export function guardFields(
-  specs: Readonly<Record<string, FieldSpec>>,
-  origin: string,
-  fieldNamed: (name: string) => Field,
-): Record<string, FieldSpec> {
-  return Object.fromEntries(
-    Object.entries(specs).map(([name, { compute, format, ...rest }]) => {
-      const guard = (method: string, owner: unknown, action: (...args: never[]) => unknown) => {
-        return (...args: never[]) => {
-          try {
-            return checkResult(method, action.apply(owner, args), fieldNamed(name));
-          } catch (error) {
-            // A parser's words are about the text, and its caller says where that is.
-            const place = method === "parse" ? "" : `${method}() of "${name}" in ${origin}: `;
-            throw new DataError(place + describe(error));
-          }
-        };
-      };
-      const methods = FORMAT_METHODS.flatMap((method) => {
-        return format?.[method] ? [[method, guard(method, format, format[method])]] : [];
-      });
-      const guarded = {
-        ...rest,
-        compute: compute && guard("compute", specs[name], compute),
-        format: format && { ...format, ...Object.fromEntries(methods) } as Format,
-      };
-      return [name, guarded as FieldSpec];
-    }),
-  );
-}
-
-function checkResult(method: string, result: unknown, field: Field): unknown {
-  if (result instanceof Promise) {
-    result.catch(() => {});
-    throw new Error("it cannot be async; do the waiting in setUp()");
-  }
-  if (method !== "compute" && method !== "parse") {
-    if (typeof result !== "string") return result;
-    throw new Error("it must write with out.text(), not return a string");
-  }
-  if (result === undefined || result === null) {
-    if (method === "compute" || field.holds === "bytes") return undefined;
-    throw new Error("parse() must return the number");
-  }
-  if (!Array.isArray(result)) return toScalar(result, field);
-  if (field.repeated && method === "compute") return result.map((each) => toScalar(each, field));
-  throw new Error('it returned a list, which only compute() with "repeated: true" may');
-}
-
-function toScalar(result: unknown, { type, holds, range, values }: Field): Scalar {
-  if (result instanceof Value) return result;
-  const kind = result instanceof Uint8Array ? "bytes" : kindOf(result);
-  if (kind === "string" && values && Object.hasOwn(values, result as string)) {
-    return values[result as string];
-  }
-  const isNumeric = kind === "number" || kind === "bigint" || kind === "boolean";
-  if (holds === "bytes" ? kind !== "bytes" && kind !== "string" && !isNumeric : !isNumeric) {
-    throw new Error(
-      `the type "${type}" cannot hold ${kind === "bytes" ? kind : withArticle(kind)}`,
-    );
-  }
-  const number = result as number;
-  if (holds === "integer" && kind === "number" && !Number.isInteger(number)) {
-    throw new Error(`${number} is not a whole number`);
-  }
-  if (range && (number < range.min || number > range.max)) {
-    throw new Error(`${number} is out of range (${range.min} to ${range.max})`);
-  }
-  return result as Scalar;
 }

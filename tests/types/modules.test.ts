@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { readFileSync, symlinkSync } from "node:fs";
 import { test } from "node:test";
+import { Sink } from "../../lib/bytes/sink.ts";
+import { Fields } from "../../lib/message/fields.ts";
 import { loadModules } from "../../lib/message/load-modules.ts";
 import { Registry } from "../../lib/message/registry.ts";
 import { BUILT_IN_TYPES } from "../../modules/mod.ts";
@@ -209,5 +211,35 @@ const REFUSALS = [
 for (const [files, message] of REFUSALS) {
   test(`loading refuses with ${message.source}`, async () => {
     await assert.rejects(load(files), { name: "UsageError", message });
+  });
+}
+
+// deno-fmt-ignore
+const RESULTS = [
+  [{ type: "ip", compute: () => "192.0.2.1" }, '"192.0.2.1"'],
+  [{ type: "name", compute: () => "example.com" }, '"example.com."'],
+  [{ type: "uint64", compute: () => 2n ** 64n - 1n }, "18446744073709551615"],
+  [{ type: "bool", compute: () => true }, "true"],
+  [{ values: { LOW: 0, HIGH: 1 }, compute: () => "HIGH" }, '"HIGH"'],
+  [{ type: "uint16", compute: () => 7, format: { pres: () => false } }, "7"],
+  [{ type: "ip", compute: () => 5 }, /cannot hold the number/],
+  [{ type: "ip", compute: () => "nowhere" }, /not an IPv4 or IPv6 address/],
+  [{ type: "uint16", compute: () => 0.5 }, /not a whole number/],
+  [{ compute: () => ({}) }, /cannot hold the object/],
+  [{ compute: () => ["a"] }, /"repeated: true"/],
+  [{ compute: () => Promise.reject(new Error("late")) }, /cannot be async/],
+  [{ compute: () => "a", format: { text: () => "b" } }, /must write with out.text/],
+];
+for (const [spec, expected] of RESULTS) {
+  test(`a computed field gives ${expected}`, async () => {
+    const module = { schema: proto(""), fields: { extra: spec } };
+    const [type] = await loadModules([module], undefined, new Registry(), { debug() {} });
+    const print = () => {
+      const [out, record] = [new Sink(), new Fields(type)];
+      type.field("extra").format.json(out, record.get("extra"), record);
+      return out.toString();
+    };
+    if (typeof expected === "string") assert.equal(print(), expected);
+    else assert.throws(print, { name: "DataError", message: expected });
   });
 }
