@@ -48,14 +48,19 @@ const protocol: Format = {
 const joiner = new DatagramJoiner();
 
 /** The DNS message in a field's packet, or in its fragments. */
-function messageIn(record: FieldSource, field: string): Scalar | undefined {
-  const packets = record.get(field);
+function messageIn(record: FieldSource, packets: Value | undefined): Scalar | undefined {
   const datagram = packets && joiner.join(packets);
   if (!datagram?.hasTransport || datagram.protocol !== UDP) return undefined;
   const { bytes, payloadStart, payloadEnd } = datagram;
   if (bytes === packets!.bytes) return record.span(bytes, payloadStart, payloadEnd);
   // The joiner's memory goes to the next record, which may be read while this one is in use.
   return bytes.slice(payloadStart, payloadEnd);
+}
+
+/** nmsgtool joins the fragments of a response, but not those of a query. */
+function query(record: FieldSource): Scalar | undefined {
+  const packets = record.get("query_packet");
+  return packets?.next ? undefined : messageIn(record, packets);
 }
 
 function checkResponse(record: FieldSource): number | undefined {
@@ -93,14 +98,14 @@ export const dnsqr: MessageModule = {
     query: {
       ...CARRIED_MESSAGE,
       after: "resolver_address_zeroed",
-      compute: (record) => messageIn(record, "query_packet"),
+      compute: query,
     },
     query_json: decodedMessage("query"),
     response: {
       ...CARRIED_MESSAGE,
       after: "query_json",
       watch: "dns",
-      compute: (record) => messageIn(record, "response_packet"),
+      compute: (record) => messageIn(record, record.get("response_packet")),
     },
     response_json: decodedMessage("response"),
     dns: {
