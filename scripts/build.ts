@@ -45,6 +45,7 @@ function compile(outfile: string, arch: string, runtime?: string): void {
     "build",
     "--compile",
     "--trim",
+    "--trim-locales=en",
     "--bytecode",
     // What is imported on first use stays out of start-up.
     "--format=esm",

@@ -1,4 +1,4 @@
-/** Where the executable keeps the files that the build put in it, by their paths from the root. */
+/** Where the executable keeps modules by their paths from the root, and assets by their names. */
 const EMBEDDED_ROOT = "file:///$bunfs/root/";
 
 /** The URL of a file inside the executable, or `undefined` if this is not the executable. */

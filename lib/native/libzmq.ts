@@ -1,7 +1,7 @@
 // libzmq's C interface. The library is the one inside npm's `zeromq`, whose binding is not used.
 import fs from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { describe, IoError } from "../errors.ts";
 import { embeddedFile } from "./embedded.ts";
 import { cString, type Library, openLibrary, requireFfi } from "./ffi.ts";
@@ -42,7 +42,7 @@ function load(): Library<typeof SIGNATURES> {
   requireFfi("use ZeroMQ");
   try {
     const file = libzmqFile(process.arch);
-    const embedded = embeddedFile(`node_modules/zeromq/${file}`);
+    const embedded = embeddedFile(basename(file));
     return openLibrary(embedded ? copyToMemory(embedded) : installedPath(file), SIGNATURES);
   } catch (error) {
     const needs = "it needs glibc 2.25 or later, libstdc++ (Debian: libstdc++6) and /proc";
