@@ -170,6 +170,7 @@ export class Draft {
       parseBase64(out, bytes, start + prefix, end);
     } else {
       const result = field.format.parse!(out, text, record);
+      if (result === text) return void record.add(field).setBytes(bytes, text.start, text.end);
       if (result !== undefined) return record.put(field, result);
       if (!holdsBytes) throw new Error(`the parser of the field "${field.name}" gave no number`);
     }

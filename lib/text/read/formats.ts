@@ -49,26 +49,36 @@ function lastPresBoundary(text: Uint8Array): number {
   return blank < 0 ? 0 : blank + 2;
 }
 
-/** As much as it takes to tell a header line from a JSON array. */
+/** As much of a line as it takes to tell what it starts. */
 const HEAD_SIZE = 64;
+const HEADER_START = /^\[ *\d* *\][ \t]*\[/;
+const JSON_START = /^(\{|\/\/|\[\s*([{[\]#/]|$))/;
+const FIELD_START = /^[\w.-]+[ \t]*:/;
+/** What more text could turn into any of those. */
+const UNDECIDED = /^(\/|\[\s*|\[ *\d* *(\][ \t]*)?|[\w.-]+[ \t]*)$/;
 
-/** The format that the first thing after any comments is surely in. Bare fields give none. */
+/**
+ * The format of the first line that shows one, after any comments or title. A `name: value` line
+ * gives none, as a JSON file may have one above its records.
+ */
 export async function findFormat(reader: ByteReader): Promise<TextFormat | undefined> {
-  let inComment = false;
+  let isRestOfLine = false;
   for (let skipped = 0; skipped < MAX_RECORD_SIZE; skipped++) {
     if (skipped === reader.available && !await reader.fill()) break;
     const byte = reader.bytes[reader.start + skipped];
-    inComment = byte !== LF && (inComment || byte === HASH);
-    if (inComment || byte === LF || isBlank(byte)) continue;
-    for (;;) {
+    isRestOfLine = byte !== LF && (isRestOfLine || byte === HASH);
+    if (isRestOfLine || byte === LF || isBlank(byte)) continue;
+    let head;
+    do {
       const start = reader.start + skipped;
-      const end = Math.min(start + HEAD_SIZE, reader.end);
-      const head = asBuffer(reader.bytes, start, end).toString("latin1");
-      if (/^\[ *\d* *\][ \t]*\[/.test(head)) return "pres";
-      const isUndecided = /^(\/|\[\s*|\[ *\d* *(\][ \t]*)?)$/.test(head) && head.length < HEAD_SIZE;
-      if (isUndecided && await reader.fill()) continue;
-      return /^(\{|\/\/|\[\s*([{[\]#/]|$))/.test(head) ? "json" : undefined;
-    }
+      head = asBuffer(reader.bytes, start, Math.min(start + HEAD_SIZE, reader.end)).toString(
+        "latin1",
+      );
+    } while (head.length < HEAD_SIZE && UNDECIDED.test(head) && await reader.fill());
+    if (HEADER_START.test(head)) return "pres";
+    if (JSON_START.test(head)) return "json";
+    if (FIELD_START.test(head)) break;
+    isRestOfLine = true;
   }
   return undefined;
 }

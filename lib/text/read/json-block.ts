@@ -99,13 +99,15 @@ function reportBroken(window: Window, start: number, { reason, offset }: DataErr
   const { bytes, view, end, isLast } = window;
   const fault = offset!;
   if (fault === end && !isLast) throw NEED_MORE;
-  let lastToken = Math.max(start, fault - 1);
-  while (lastToken > start && isBlank(bytes[lastToken])) lastToken--;
-  for (let at = findLineFeed(view, start, lastToken); at < fault; at++) {
+  // On one line, the next record is at the fault, or has just closed a string with its `{"`.
+  let before = Math.max(start, fault - 1);
+  if (before > start && bytes[before] === QUOTE) before--;
+  while (before > start && (isBlank(bytes[before]) || bytes[before] === OPEN_BRACE)) before--;
+  for (let at = findLineFeed(view, start, before); at < fault; at++) {
     const next = recordAfter(window, at);
     if (next === UNDECIDED) throw NEED_MORE;
     if (next === NOT_HERE || bytes[next] !== OPEN_BRACE) continue;
-    window.note("error", "the record is not closed: a brace or a bracket is missing", start);
+    window.note("error", "the record is not closed: a brace, bracket or quote is missing", start);
     window.state = CLEAR;
     return next;
   }

@@ -1,10 +1,18 @@
 import { Buffer } from "node:buffer";
 import { asDataError, DataError } from "../../errors.ts";
 import type { Field } from "../../message/layout.ts";
-import { SCALAR_TYPES } from "../../message/scalar-types.ts";
+
 import type { Value } from "../../message/value.ts";
-import { CLOSE_BRACE, CLOSE_BRACKET, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "./characters.ts";
-import { BASE64, type Draft, fieldError, isOpaque, RAW, TEXT } from "./draft.ts";
+import {
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  QUOTE,
+  skipBlanks,
+  trimBlanks,
+} from "./characters.ts";
+import { BASE64, type Draft, fieldError, isOpaque, isString, RAW, TEXT } from "./draft.ts";
 import type { JsonCursor } from "./json-cursor.ts";
 
 /** Where nmsgtool looks for the bytes of any field that is given as an object. */
@@ -74,7 +82,15 @@ function readValue(json: JsonCursor, draft: Draft, field: Field): void {
     json.unexpected("an object");
   } else if (byte === QUOTE) {
     const { bytes, start, end } = json.string();
-    draft.add(field, TEXT, bytes, start, end, offset);
+    const first = isString(field) ? start : skipBlanks(bytes, start, end);
+    draft.add(
+      field,
+      TEXT,
+      bytes,
+      first,
+      isString(field) ? end : trimBlanks(bytes, first, end),
+      offset,
+    );
   } else if (byte === OPEN_BRACE && field.holds === "bytes") {
     readBase64Member(json, draft, field);
   } else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) {
@@ -87,7 +103,7 @@ function readValue(json: JsonCursor, draft: Draft, field: Field): void {
     draft.add(field, RAW, json.bytes, offset, offset, offset);
   } else {
     const { bytes, start, end } = json.literal();
-    if (isOpaque(field) || field.format.parse === SCALAR_TYPES.string.parse) {
+    if (isOpaque(field) || isString(field)) {
       throw new DataError(`${json.text.text()} is not a string; put it in quotes`, { offset });
     }
     draft.add(field, TEXT, bytes, start, end, offset);

@@ -48,7 +48,7 @@ export class JsonRecordParser {
   readonly #maker: RecordMaker;
   readonly #json = new JsonCursor();
   readonly #keys = new TextCache((key) => KEYS.indexOf(key.toLowerCase()));
-  readonly #names = new TextCache((name) => name);
+  readonly #names = new TextCache((name) => name.trim());
   // What the record says of its type.
   #vname: string | undefined;
   #mname: string | undefined;

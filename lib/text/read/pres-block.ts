@@ -28,8 +28,6 @@ const MIN_PACKET_SIZE = 20;
 const NO_TYPE = "the text has no header line to say its type; name the type with -V and -T, " +
   "as in -V base -T logline";
 const LINE_BREAK_TAKEN = "a value was taken to end in a line break, as the header's size says";
-const HEADER_TAKEN =
-  "a header line was taken as part of a multi-line value, as this one's size says";
 
 /** Reads presentation text: records under header lines, or bare ones between blank lines. */
 export class PresBlockReader implements BlockReader {
@@ -121,8 +119,8 @@ export class PresBlockReader implements BlockReader {
   }
 
   #finishSized(window: Window, start: number, end: number, hasOtherReading: boolean): number {
-    const { hasHeader, hasLineBreak } = this.#sized;
-    if (hasHeader) window.note("warning", HEADER_TAKEN, start);
+    const { doubt, hasLineBreak } = this.#sized;
+    if (doubt !== undefined) window.note("warning", doubt, start);
     if (hasLineBreak && hasOtherReading) window.note("warning", LINE_BREAK_TAKEN, start);
     this.#finish(window, start);
     return end;

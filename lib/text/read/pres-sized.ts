@@ -15,6 +15,11 @@ const MAX_PASSES = 32;
 const MAX_BRANCHES = 256;
 const MAX_HEADERS_IN_VALUE = 8;
 
+const HEADER_TAKEN =
+  "a header line was taken as part of a multi-line value, as this one's size says";
+const OPENER_TAKEN =
+  "a multi-line value has a line at which it could also have started; to be sure, use JSON";
+
 /** How far one way of reading a record has come. */
 interface Progress {
   readonly at: number;
@@ -25,7 +30,7 @@ interface Progress {
   readonly most: number;
   readonly branches: number;
   readonly hasLineBreak: boolean;
-  readonly hasHeader: boolean;
+  readonly doubt?: string;
 }
 
 /**
@@ -35,8 +40,8 @@ interface Progress {
 export class SizedReading {
   /** After a find: whether a one-line string took in a line break. */
   hasLineBreak = false;
-  /** After a find: whether a multi-line value took in a line that looks like a header. */
-  hasHeader = false;
+  /** After a find: what to tell the user, if the size may have fitted by chance. */
+  doubt: string | undefined;
   readonly #lines: Lines;
   readonly #maker: RecordMaker;
   #draft!: Draft;
@@ -60,8 +65,15 @@ export class SizedReading {
     this.#breaksLines = breaksLines;
     this.#furthest = at;
     this.#allowance = 0;
-    const nothing = { fieldIndex: 0, least: 0, most: 0, branches: 0 };
-    return this.#readOn({ at, ...nothing, hasLineBreak: false, hasHeader: false });
+    return this.#readOn({
+      at,
+      fieldIndex: 0,
+      least: 0,
+      most: 0,
+      branches: 0,
+      hasLineBreak: false,
+      doubt: undefined,
+    });
   }
 
   #readOn(from: Progress): number {
@@ -90,7 +102,7 @@ export class SizedReading {
     this.#allowance -= least;
     if (!succeeds(() => this.#maker.encode(draft, at))) return NOT_FOUND;
     this.hasLineBreak = from.hasLineBreak;
-    this.hasHeader = from.hasHeader;
+    this.doubt = from.doubt;
     return this.#maker.payload.length === this.#size ? at : NOT_FOUND;
   }
 
@@ -102,6 +114,7 @@ export class SizedReading {
     const isMultiLine = field.type === "mlstring";
     const start = isMultiLine ? lines.next : afterColon(lines);
     let headers = 0;
+    let { doubt } = from;
     if (from.branches === MAX_BRANCHES) return NOT_FOUND;
     for (let at = isMultiLine ? start : from.at; this.#allowance >= 0 && this.#read(at);) {
       const { next } = lines;
@@ -109,6 +122,8 @@ export class SizedReading {
       const size = field.compute === undefined ? end - start : 0;
       if (from.least + size > this.#size) break;
       if (lines.isHeader() && (!isMultiLine || ++headers > MAX_HEADERS_IN_VALUE)) break;
+      if (headers > 0) doubt = HEADER_TAKEN;
+      else if (from.branches > 0 && lines.opens(lines.field(draft))) doubt = OPENER_TAKEN;
       if (!isMultiLine || lines.endsWithDot) {
         draft.count = count;
         if (field.compute === undefined) draft.add(field, TEXT, lines.bytes, start, end, start);
@@ -119,7 +134,7 @@ export class SizedReading {
           most: from.most + size + FIELD_OVERHEAD,
           branches: from.branches + 1,
           hasLineBreak: from.hasLineBreak || !isMultiLine && at > from.at,
-          hasHeader: from.hasHeader || headers > 0,
+          doubt,
         });
         if (found !== NOT_FOUND) return found;
       }
