@@ -10,15 +10,30 @@ export interface Place {
   readonly offset?: number;
 }
 
-/** The data is at fault, not the transport: reading can go on with the next record. */
+/**
+ * The data is at fault, not the transport: reading can go on with the next record.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { DataError, IoError, read } from "nmsg";
+ *
+ * await assert.rejects(read(new TextEncoder().encode("NMSG")).next(), DataError);
+ * await assert.rejects(read("no-such-file").next(), IoError);
+ * ```
+ */
 export class DataError extends Error implements Place {
   override readonly name = "DataError";
   /** What is wrong, without the place. */
   readonly reason: string;
+  /** The input's name, such as a file's path. */
   readonly input?: string;
+  /** The line in a text input, counted from 1. */
   readonly line?: number;
+  /** The byte offset in a binary input. */
   readonly offset?: number;
 
+  /** A module's parser gives only the reason. The place is added for it. */
   constructor(reason: string, { input, line, offset }: Place = {}) {
     const name = line === undefined ? input : `${input ?? "line"}:${line}`;
     const byte = offset === undefined ? undefined : `byte ${offset}`;

@@ -8,14 +8,7 @@ import { asDataError } from "../errors.ts";
 import { Batch, Rows } from "../wire/batch.ts";
 import { readContainer } from "../wire/container-reader.ts";
 import { readFragment } from "../wire/fragments.ts";
-import {
-  FRAGMENT_FLAG,
-  hasMagic,
-  type Header,
-  HEADER_SIZE,
-  readHeader,
-  ZLIB_FLAG,
-} from "../wire/unit.ts";
+import { FRAGMENT_FLAG, type Header, HEADER_SIZE, readHeader, ZLIB_FLAG } from "../wire/unit.ts";
 import { inflateBody } from "../wire/zlib.ts";
 import { UnitLedger } from "./unit-decoder.ts";
 
@@ -112,9 +105,8 @@ class UnitStream {
   #runsIntoNextUnit({ flags, size, bodySize }: Header): boolean {
     const { bytes, start, end } = this.#reader;
     const unitEnd = start + size + bodySize;
-    if (hasMagic(bytes, unitEnd, end)) return false;
-    const inside = asBuffer(bytes, start + 1, Math.min(unitEnd + 3, end)).includes("NMSG");
-    return inside && !isReadable(bytes.subarray(start + size, unitEnd), flags);
+    const inside = holdsHeader(bytes, start + 1, Math.min(unitEnd + HEADER_SIZE, end), unitEnd);
+    return inside && !isFlawless(bytes.subarray(start + size, unitEnd), flags);
   }
 
   /** Reports the damage at the reader once, and moves on to where a unit could start. */
@@ -157,12 +149,25 @@ class UnitStream {
   }
 }
 
-function isReadable(body: Uint8Array, flags: number): boolean {
+/** Whether something like a unit's header starts before `limit`. */
+function holdsHeader(bytes: Uint8Array, start: number, end: number, limit: number): boolean {
+  const window = asBuffer(bytes, start, end);
+  for (let at = -1; (at = window.indexOf("NMSG", at + 1)) >= 0 && start + at < limit;) {
+    if (window[at + 4] <= (ZLIB_FLAG | FRAGMENT_FLAG) && window[at + 5] <= 2) return true;
+  }
+  return false;
+}
+
+function isFlawless(body: Uint8Array, flags: number): boolean {
   try {
-    if (flags & FRAGMENT_FLAG) readFragment(body);
-    else if (flags & ZLIB_FLAG) inflateBody(new Sink(), body);
-    else return readContainer(body, 0, body.length, new Rows()).damage === undefined;
-    return true;
+    if (flags & FRAGMENT_FLAG) return readFragment(body).crc !== undefined;
+    if (flags & ZLIB_FLAG) {
+      inflateBody(new Sink(), body);
+      return true;
+    }
+    const found = readContainer(body, 0, body.length, new Rows());
+    return found.damage === undefined && found.crcFailures + found.badPayloads === 0 &&
+      !found.hasUnknownFields;
   } catch (error) {
     asDataError(error);
     return false;

@@ -10,13 +10,28 @@ export interface AliasTables extends Readonly<Record<AliasKind, ReadonlyMap<numb
   readonly unknownIsNone?: boolean;
 }
 
-/** The names in use for operators and groups. */
+/**
+ * The names in use for operators and groups.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Aliases, createMessage, Environment } from "nmsg";
+ *
+ * const aliases = new Aliases({ operator: new Map([[1, "Acme"]]), group: new Map() });
+ * await using environment = await Environment.create({ aliases });
+ * const operator = aliases.number("operator", "acme");
+ * const message = createMessage("base:logline", {}, { operator, environment });
+ * assert.match(message.format("json"), /"operator":"Acme"/);
+ * ```
+ */
 export class Aliases {
   /** Replaced as a whole when the alias files are read again. */
   tables: AliasTables;
-  /** Hears of each name that `unknownIsNone` has let through. */
+  /** @internal Hears of each name that `unknownIsNone` has let through. */
   onUnknown?: (message: string) => void;
 
+  /** With no tables, no number has a name. */
   constructor(tables: AliasTables = { operator: new Map(), group: new Map() }) {
     this.tables = tables;
   }

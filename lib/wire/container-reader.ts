@@ -56,6 +56,8 @@ export interface Findings {
   badPayloads: number;
   /** Why the first of those was left out. */
   badPayloadReason?: string;
+  /** Whether it has fields that NMSG does not define, which were passed over. */
+  hasUnknownFields?: boolean;
   /** Why reading stopped early. Nothing was added, as the CRCs come after the payloads. */
   damage?: string;
 }
@@ -92,7 +94,6 @@ let stated = new Int32Array(1024);
 
 function walk(reader: ProtoReader, rows: Rows, findings: Findings): number {
   const first = rows.count;
-  let hasUnknownFields = false;
   let crcCount = 0;
   let number: number | undefined;
   let idLow: number | undefined;
@@ -124,10 +125,12 @@ function walk(reader: ProtoReader, rows: Rows, findings: Findings): number {
       idHigh = reader.high;
     } else {
       reader.skip(tag);
-      hasUnknownFields = true;
+      findings.hasUnknownFields = true;
     }
   }
-  if (hasUnknownFields && rows.count === first) throw new DataError("it holds no payloads");
+  if (findings.hasUnknownFields && rows.count === first) {
+    throw new DataError("it holds no payloads");
+  }
   if (number !== undefined && idLow !== undefined) findings.sequence = { number, idLow, idHigh };
   return crcCount;
 }

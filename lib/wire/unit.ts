@@ -18,7 +18,7 @@ export interface Header {
   readonly bodySize: number;
 }
 
-export function hasMagic(bytes: Uint8Array, start: number, end: number): boolean {
+function hasMagic(bytes: Uint8Array, start: number, end: number): boolean {
   return end - start >= 4 && readUint32(bytes, start) === MAGIC;
 }
 
