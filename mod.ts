@@ -35,6 +35,12 @@ export { describeType, type FieldInfo, listTypes, type TypeInfo } from "./api/ty
 export { Environment, type EnvironmentOptions } from "./api/environment.ts";
 export { Aliases } from "./lib/message/aliases.ts";
 
+// Watches, addresses and AXA
+export { WatchList } from "./api/watch-list.ts";
+export { channelEndpoints, parseSocketSpec } from "./api/addresses.ts";
+export { AxaClient } from "./api/axa.ts";
+export type { AxaChannel, AxaSubscription } from "./lib/axa/client.ts";
+
 // Modules
 export type { UserModule as MessageModule } from "./lib/message/user-module.ts";
 export type { FieldSpec, Format } from "./lib/message/module.ts";
