@@ -11,6 +11,8 @@ export interface CommandSpec {
   readonly description?: string;
   /** As in a synopsis: `<needed>`, `[optional]`, `[many...]`. */
   readonly arguments?: readonly string[];
+  /** The words that its first argument can be, for completions. */
+  readonly firstArguments?: readonly string[];
   /** The options that its help shows. */
   readonly options: readonly OptionGroup[];
   /** The options that it also takes. Where a flag is in both, the one above wins. */

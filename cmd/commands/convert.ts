@@ -9,7 +9,7 @@ import { QUERY } from "../options/query.ts";
 import { ALL_OPTIONS } from "../options/table.ts";
 import { runPipeline, withFiles } from "../run.ts";
 
-export const CONVERSIONS: readonly string[] = Object.entries(FORMATS).flatMap(([from, format]) => {
+const CONVERSIONS: readonly string[] = Object.entries(FORMATS).flatMap(([from, format]) => {
   return format.decoder ? Object.keys(FORMATS).map((to) => `${from}2${to}`) : [];
 });
 
@@ -19,6 +19,7 @@ export const convert: CommandSpec = {
   description: "FROM2TO is two formats, such as pres2nmsg. Each is nmsg, json, pres, pcap or " +
     "dnstap, and TO may be csv. Reads the files in order, or standard input.",
   arguments: ["<FROM2TO>", "[FILE...]"],
+  firstArguments: CONVERSIONS,
   options: [
     {
       title: "Result",

@@ -3,6 +3,7 @@ import { AXA_COMMANDS } from "./axa.ts";
 import { capture } from "./capture.ts";
 import { cat } from "./cat.ts";
 import { convert } from "./convert.ts";
+import { generate } from "./generate.ts";
 import { keygen } from "./keygen.ts";
 import { modules } from "./modules.ts";
 import { relay } from "./relay.ts";
@@ -19,6 +20,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   ...AXA_COMMANDS,
   keygen,
   tool,
+  generate,
 ];
 
 export const SUMMARY = "read, convert, capture and relay NMSG";
