@@ -8,7 +8,7 @@ import type { CommandSpec } from "../command.ts";
 import { AXA_CONNECTION } from "../options/axa.ts";
 import type { OptionGroup } from "../options/option.ts";
 import { READING_OPTIONS } from "../options/table.ts";
-import { integer, seconds } from "../options/values.ts";
+import { integer } from "../options/values.ts";
 import { runPipeline } from "../run.ts";
 import type { Settings } from "../settings.ts";
 import { printOut } from "../streams.ts";
@@ -43,7 +43,7 @@ const SERVER: OptionGroup = {
     { long: "insecure", key: "insecure", help: "allow tcp: off loopback, where anyone can read every channel" },
     { long: "max-clients", value: "N", key: "maxClients", parse: integer(1, 65_535), help: "the most connections (256)" },
     { long: "max-watches", value: "N", key: "maxWatches", parse: integer(1, 65_535), help: "the most watches for each client (10000)" },
-    { long: "login-timeout", value: "SECS", key: "loginTimeout", parse: seconds, help: "how long a client has to log in (30)" },
+    { long: "login-timeout", value: "SECS", key: "loginTimeout", parse: integer(1, 3600), help: "how long a client has to log in (30)" },
   ],
 };
 

@@ -3,7 +3,8 @@ import { once } from "node:events";
 import fs from "node:fs";
 import net, { type Socket } from "node:net";
 import tls, { type SecureContext } from "node:tls";
-import { errorCode, IoError, UsageError } from "../errors.ts";
+import { IoError, UsageError } from "../errors.ts";
+import { removeStaleSocket } from "../files/stale-socket.ts";
 import { type Address, formatAddress } from "./address.ts";
 
 /** A function that opens a socket to a server, with TLS if the server takes a key. */
@@ -62,19 +63,10 @@ export async function listen(
 ): Promise<net.Server> {
   const server = net.createServer({ noDelay: true }, accept);
   try {
-    if (address.transport === "unix") await removeIfAbandoned(address.path);
+    if (address.transport === "unix") await removeStaleSocket(address.path);
     await once(server.listen(address), "listening");
     return server;
   } catch (error) {
     throw new IoError(`listen on ${formatAddress(address)}`, error);
   }
-}
-
-/** Removes the socket that a killed server has left. One in use, or any other file, stays. */
-async function removeIfAbandoned(path: string): Promise<void> {
-  if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isSocket()) return;
-  const probe = net.connect(path);
-  const failure = await once(probe, "connect").then(() => undefined, errorCode);
-  probe.destroy();
-  if (failure === "ECONNREFUSED") fs.unlinkSync(path);
 }

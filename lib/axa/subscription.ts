@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import { toLowerCase } from "../dns/ascii.ts";
 import { UsageError } from "../errors.ts";
 import { formatWatch, readWatches, type Watch } from "../select/watch.ts";
 import { quote } from "../suggest.ts";
@@ -181,8 +182,9 @@ async function inFlights<T>(items: readonly T[], send: (item: T) => Promise<void
   }
 }
 
-/** AXA has no prefix of length 0, so every address is watched as two halves. */
+/** AXA's tools send domains in lower case, and have no prefix of length 0 but its two halves. */
 function inAxaTerms(watch: Watch): Watch[] {
+  if (watch.kind === "dns") return [{ ...watch, name: watch.name.map(toLowerCase) }];
   if (watch.kind !== "ip" || watch.prefix > 0) return [watch];
   return [0, 0x80].map((first) => ({ ...watch, address: watch.address.with(0, first), prefix: 1 }));
 }
