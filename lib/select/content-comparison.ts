@@ -1,9 +1,10 @@
 import { Buffer } from "node:buffer";
 import { Sink } from "../bytes/sink.ts";
 import { toLowerCase } from "../dns/ascii.ts";
-import { type ContentVisitor, scanRdata } from "../dns/contents.ts";
+import { scanRdata } from "../dns/contents.ts";
 import { parseRdata } from "../dns/rdata-parser.ts";
 import { DataError } from "../errors.ts";
+import type { Value } from "../message/value.ts";
 import { quote } from "../suggest.ts";
 import { compareValues, type Comparison } from "./comparisons.ts";
 import { type ContentEntry, entryOfField } from "./content-table.ts";
@@ -54,47 +55,51 @@ function parseNamePattern(text: string): DomainWatch {
   return parseDomain(text);
 }
 
+/** Rdata in wire form, with a 1 in `inName` for each byte whose letter case does not matter. */
+interface RdataOperand {
+  readonly bytes: Uint8Array;
+  readonly inName: Uint8Array;
+}
+
 /** Compares whole rdata. Each operand is read anew for each RR type that turns up. */
 function compareRdata(entry: ContentEntry): Comparison {
   const texts: Uint8Array[] = [];
-  const byType = new Map<number, Uint8Array[]>();
-  const folded = new Sink();
-
-  function parseAll(rrtype: number): Uint8Array[] {
-    return texts.flatMap((text) => {
-      const out = new Sink(text.length);
-      if (refusalOf(() => parseRdata(out, text, 0, text.length, rrtype)) !== undefined) return [];
-      scanRdata(FOLD_NAMES, out.bytes, 0, out.length, rrtype, CLASS_IN);
-      return [out.written()];
-    });
-  }
-
+  const byType = new Map<number, RdataOperand[]>();
   return {
     add: (text) => void texts.push(Buffer.from(text)),
-    test({ bytes, start, end }, record) {
+    test(value, record) {
       const rrtype = rrTypeOf(entry, record) & 0xffff;
       let operands = byType.get(rrtype);
-      if (operands === undefined) byType.set(rrtype, operands = parseAll(rrtype));
-      for (let n = 0; n < operands.length; n++) {
-        const operand = operands[n];
-        if (operand.length !== end - start) continue;
-        folded.length = 0;
-        folded.copy(bytes, start, end);
-        scanRdata(FOLD_NAMES, folded.bytes, 0, folded.length, rrtype, CLASS_IN);
-        let same = 0;
-        while (same < operand.length && operand[same] === folded.bytes[same]) same++;
-        if (same === operand.length) return true;
+      if (operands === undefined) {
+        byType.set(rrtype, operands = texts.flatMap((text) => readAsType(text, rrtype) ?? []));
       }
+      for (let n = 0; n < operands.length; n++) if (isSameRdata(value, operands[n])) return true;
       return false;
     },
   };
 }
 
-/** Puts the names in rdata into lower case, in place. */
-const FOLD_NAMES: ContentVisitor = {
-  address: () => false,
-  domain(bytes, start, end) {
-    for (let at = start; at < end; at++) bytes[at] = toLowerCase(bytes[at]);
+function readAsType(text: Uint8Array, rrtype: number): RdataOperand | undefined {
+  const out = new Sink(text.length);
+  if (refusalOf(() => parseRdata(out, text, 0, text.length, rrtype))) return undefined;
+  const bytes = Buffer.from(out.written());
+  const inName = new Uint8Array(bytes.length);
+  let from = 0;
+  const markName = (name: Uint8Array, start: number, end: number) => {
+    const at = bytes.indexOf(name.subarray(start, end), from);
+    inName.fill(1, at, from = at + end - start);
     return false;
-  },
-};
+  };
+  scanRdata({ address: () => false, domain: markName }, bytes, 0, bytes.length, rrtype, CLASS_IN);
+  return { bytes, inName };
+}
+
+function isSameRdata(value: Value, { bytes, inName }: RdataOperand): boolean {
+  if (value.length !== bytes.length) return false;
+  for (let i = 0; i < bytes.length; i++) {
+    const byte = value.bytes[value.start + i];
+    const isSame = inName[i] ? toLowerCase(byte) === toLowerCase(bytes[i]) : byte === bytes[i];
+    if (!isSame) return false;
+  }
+  return true;
+}

@@ -1,12 +1,12 @@
 import type { ContentVisitor } from "../dns/contents.ts";
 import { DataError } from "../errors.ts";
 import { MAX_NESTING } from "../limits.ts";
-import { Fields } from "../message/fields.ts";
 import type { Layout } from "../message/layout.ts";
 import { PerType, type Registry } from "../message/registry.ts";
 import type { Batch } from "../wire/batch.ts";
 import { type ContentEntry, entriesOf } from "./content-table.ts";
 import type { FieldsFile } from "./fields-file.ts";
+import { LazyFields } from "./lazy-fields.ts";
 import { type ValueScanner, valueScanner } from "./value-scanners.ts";
 
 type MessageScanner = (
@@ -42,7 +42,7 @@ export class Contents {
   #compile(layout: Layout, entries: readonly ContentEntry[], depth: number): MessageScanner {
     if (depth >= MAX_NESTING) throw new DataError("its messages nest too deeply");
     if (entries.length === 0) return () => false;
-    const record = new Fields(layout);
+    const record = new LazyFields(layout);
     const steps = entries.flatMap(withOwner).map((entry) => {
       const { field, when } = entry;
       const scan = field.nested ? this.#nested(field.nested, depth + 1) : valueScanner(entry);

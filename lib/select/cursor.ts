@@ -10,21 +10,24 @@ import { Value } from "../message/value.ts";
 import { writeJsonAlias } from "../text/json-writer.ts";
 import { UNKNOWN, type Vocabulary } from "../text/record-writer.ts";
 import type { Batch } from "../wire/batch.ts";
+import { LazyFields } from "./lazy-fields.ts";
 
 /** One payload at a time, as two records: its envelope, and its message, decoded on first use. */
 export class Cursor {
-  /** The envelope's fields. A `time` has its seconds in `number` and its nanoseconds in `low`. */
-  readonly envelope: Fields;
   readonly vocabulary: Vocabulary;
-  readonly #records: PerType<Fields>;
+  /** The envelope's fields. A `time` has its seconds in `number` and its nanoseconds in `low`. */
+  readonly envelopeLayout: Layout;
+  readonly #envelope: Fields;
+  readonly #records: PerType<LazyFields>;
   #batch!: Batch;
   #i = 0;
-  #message: Fields | undefined;
+  #message: LazyFields | undefined;
 
   constructor(vocabulary: Vocabulary) {
     this.vocabulary = vocabulary;
-    this.#records = new PerType(vocabulary.registry, (type) => new Fields(type));
-    this.envelope = new Fields(new Layout({ name: "envelope", fields: [] }, this.#envelopeSpecs()));
+    this.#records = new PerType(vocabulary.registry, (type) => new LazyFields(type));
+    this.envelopeLayout = new Layout({ name: "envelope", fields: [] }, this.#envelopeSpecs());
+    this.#envelope = new Fields(this.envelopeLayout);
   }
 
   /**
@@ -38,13 +41,17 @@ export class Cursor {
       this.#batch = batch;
       this.#i = i;
       this.#message = undefined;
-      this.envelope.clear();
       return known.get(batch.vid(i), batch.msgtype(i)) ?? unknown;
     };
   }
 
+  /** The envelope's values, which are good until the next call. */
+  envelope(): Fields {
+    return this.#envelope.clear();
+  }
+
   /** The message's fields, for a known type. A payload that does not decode is a `DataError`. */
-  message(): Fields {
+  message(): LazyFields {
     const batch = this.#batch;
     const i = this.#i;
     return this.#message ??= this.#records.get(batch.vid(i), batch.msgtype(i))!

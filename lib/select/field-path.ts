@@ -1,13 +1,13 @@
 import { UsageError } from "../errors.ts";
-import { Fields } from "../message/fields.ts";
 import type { Field, Layout } from "../message/layout.ts";
 import type { MessageType } from "../message/registry.ts";
 import type { Value } from "../message/value.ts";
 import { didYouMean, quote } from "../suggest.ts";
 import type { Cursor } from "./cursor.ts";
+import { type FieldReader, LazyFields } from "./lazy-fields.ts";
 
 /** Takes a value, and the record that it is in. Returning true ends the visit. */
-export type ValueVisitor = (value: Value, record: Fields) => boolean;
+export type ValueVisitor = (value: Value, record: FieldReader) => boolean;
 
 /** What a name such as `time`, `rrname` or `header.id` leads to, in one message type. */
 export interface FieldPath {
@@ -30,12 +30,12 @@ export function findPath(
   type: MessageType | undefined,
   name: string,
 ): FieldPath | undefined {
-  const { envelope } = cursor;
-  const outer = envelope.layout.field(name);
+  const layout = cursor.envelopeLayout;
+  const outer = layout.field(name);
   if (outer !== undefined) {
     const visitIn = compileVisit([outer]);
-    const some = (visit: ValueVisitor) => visitIn(envelope, visit);
-    return { field: outer, layout: envelope.layout, inEnvelope: true, repeated: false, some };
+    const some = (visit: ValueVisitor) => visitIn(cursor.envelope(), visit);
+    return { field: outer, layout, inEnvelope: true, repeated: false, some };
   }
   const fields = type && (follow(type, name) ?? follow(type, name.replace(MESSAGE_PREFIX, "")));
   if (fields === undefined) return undefined;
@@ -59,7 +59,7 @@ export function requirePaths(
   if (paths.length > 0) return paths;
   const given = name.replace(MESSAGE_PREFIX, "");
   const depth = given.split(".").length;
-  const names = [...types, cursor.envelope.layout].flatMap((layout) => listNames(layout, depth));
+  const names = [...types, cursor.envelopeLayout].flatMap((layout) => listNames(layout, depth));
   const lack = types.length === 1 ? `${types[0].name} has no` : "no known type has a";
   throw new UsageError(`${lack} field ${quote(name)}${didYouMean(given, names)}`);
 }
@@ -87,7 +87,7 @@ function listNames({ fields }: Layout, depth: number): string[] {
 
 function compileVisit(
   [field, ...rest]: readonly Field[],
-): (record: Fields, visit: ValueVisitor) => boolean {
+): (record: FieldReader, visit: ValueVisitor) => boolean {
   if (rest.length === 0) {
     return (record, visit) => {
       for (let value = record.of(field); value !== undefined; value = value.next) {
@@ -96,7 +96,7 @@ function compileVisit(
       return false;
     };
   }
-  const inner = new Fields(field.nested!);
+  const inner = new LazyFields(field.nested!);
   const visitIn = compileVisit(rest);
   return (record, visit) => {
     for (let value = record.of(field); value !== undefined; value = value.next) {

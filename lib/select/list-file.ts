@@ -1,6 +1,8 @@
 import fs from "node:fs";
+import { utf8 } from "../bytes/sink.ts";
 import { IoError } from "../errors.ts";
-import { textLines } from "../text/encoding.ts";
+import { KiB } from "../limits.ts";
+import { decodeText } from "../text/encoding.ts";
 
 /** A line with something on it, and its number in the file. */
 export interface Line {
@@ -8,15 +10,36 @@ export interface Line {
   readonly line: number;
 }
 
-/** The lines of a file. As in AXA, a comment may also follow the text on a line. */
+const LF = 0x0a;
+/** A list may have millions of lines, so only this much of it is strings at a time. */
+const PART_SIZE = 64 * KiB;
+
+/** The lines of a file, trimmed. As in AXA, a `#` starts a comment anywhere on a line. */
 export function* readLines(path: string): Iterable<Line> {
-  let bytes: Uint8Array;
+  const bytes = readText(path);
+  let line = 0;
+  for (let start = 0, end; start < bytes.length; start = end + 1) {
+    end = bytes.indexOf(LF, start + PART_SIZE);
+    if (end < 0) end = bytes.length;
+    const part = utf8(bytes, start, end).replace(/\r+(?=\n|$)|(?<!\\)#[^\r\n]*/g, "");
+    for (const untrimmed of part.replaceAll("\r", "\n").split("\n")) {
+      const text = untrimmed.trim();
+      line++;
+      if (text !== "") yield { text, line };
+    }
+  }
+}
+
+function readText(path: string): Uint8Array {
   try {
-    bytes = fs.readFileSync(path);
+    return decodeText(fs.readFileSync(path));
   } catch (error) {
     throw new IoError(`read ${path}`, error);
   }
-  for (const [line, text] of textLines(bytes)) {
-    yield { line, text: text.includes("#") ? text.split(/(?<!\\)#/)[0].trimEnd() : text };
-  }
+}
+
+/** A pipe that has been read would now give an empty list, or never answer. */
+export function refusePipe(path: string): void {
+  if (!fs.statSync(path, { throwIfNoEntry: false })?.isFIFO()) return;
+  throw new IoError(`read ${path} again`, "it is a pipe");
 }

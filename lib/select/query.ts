@@ -1,9 +1,8 @@
-import fs from "node:fs";
 import type { Time } from "../bytes/time.ts";
 import type { Context } from "../engine/context.ts";
 import type { Step } from "../engine/engine.ts";
 import { nextTurn } from "../engine/waiting.ts";
-import { IoError, UsageError } from "../errors.ts";
+import { UsageError } from "../errors.ts";
 import { explainBadPayload } from "../text/record-writer.ts";
 import type { Batch } from "../wire/batch.ts";
 import { compileConditions, type PayloadTest } from "./condition.ts";
@@ -11,6 +10,7 @@ import { Contents } from "./contents.ts";
 import { Cursor } from "./cursor.ts";
 import { keeping } from "./envelope.ts";
 import { readFieldsFile } from "./fields-file.ts";
+import { refusePipe } from "./list-file.ts";
 import { formatWatch, listPath, readWatches } from "./watch.ts";
 import { WatchSet } from "./watch-set.ts";
 
@@ -133,10 +133,4 @@ async function loadWatches(
     if (count === before) report.warn(`${listPath(argument)} lists no watches`);
   }
   return set;
-}
-
-/** A pipe that has been read would now give an empty list, or never answer. */
-function refusePipe(path: string): void {
-  if (!fs.statSync(path, { throwIfNoEntry: false })?.isFIFO()) return;
-  throw new IoError(`read ${path} again`, "it is a pipe");
 }

@@ -1,4 +1,4 @@
-import { Sink } from "../bytes/sink.ts";
+import { asBuffer, Sink } from "../bytes/sink.ts";
 import { DataError, describe } from "../errors.ts";
 import type { Field } from "../message/layout.ts";
 import { textWriter } from "../text/value-text.ts";
@@ -11,12 +11,16 @@ export function compareText(field: Field): Comparison {
   const patterns: RegExp[] = [];
   const write = textWriter(field);
   const out = new Sink();
+  let viewed = out.bytes;
+  let view = asBuffer(viewed);
   return {
     add: (source) => void patterns.push(compileRegex(source, field.type === "name")),
     test(value, record) {
       out.length = 0;
       write(out, value, record);
-      const text = out.toString();
+      // Making a view costs more than the search, so one is kept for as long as the memory is.
+      if (viewed !== out.bytes) view = asBuffer(viewed = out.bytes);
+      const text = view.toString("utf8", 0, out.length);
       for (let i = 0; i < patterns.length; i++) if (patterns[i].test(text)) return true;
       return false;
     },

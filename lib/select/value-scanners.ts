@@ -3,14 +3,14 @@ import { tryParseIpv4, tryParseIpv6 } from "../bytes/address.ts";
 import { Sink } from "../bytes/sink.ts";
 import { type ContentVisitor, scanMessage, scanRdata } from "../dns/contents.ts";
 import { parseName } from "../dns/name.ts";
-import type { Fields } from "../message/fields.ts";
 import type { Value } from "../message/value.ts";
 import { Datagram, TCP, UDP } from "../packet/datagram.ts";
 import type { ContentEntry, TextKind } from "./content-table.ts";
+import type { FieldReader } from "./lazy-fields.ts";
 import { refusalOf } from "./refusal.ts";
 
 /** Shows a visitor the addresses and domains in one value. True if the visitor ended the scan. */
-export type ValueScanner = (visitor: ContentVisitor, value: Value, record: Fields) => boolean;
+export type ValueScanner = (visitor: ContentVisitor, value: Value, record: FieldReader) => boolean;
 
 export const CLASS_IN = 1;
 const DNS_PORT = 53;
@@ -48,7 +48,7 @@ export function valueScanner(entry: ContentEntry): ValueScanner {
 }
 
 /** The type of an entry's rdata in this record, or 0, which is no type. */
-export function rrTypeOf({ rrtype }: ContentEntry, record: Fields): number {
+export function rrTypeOf({ rrtype }: ContentEntry, record: FieldReader): number {
   return (rrtype && record.of(rrtype))?.number ?? 0;
 }
 

@@ -20,6 +20,8 @@ const EXACT = 254;
 const WILDCARD = 255;
 
 const NONE = -1;
+/** Every entry is linked anew when the tables grow, so they grow seldom. */
+const GROWTH = 4;
 const MAX_LABEL_SIZE = 63;
 const MAX_NAME_SIZE = 255;
 /** A new one for each process, so that nobody can make a list whose entries all collide. */
@@ -32,7 +34,7 @@ const network = new Uint8Array(16);
 
 /**
  * Address and domain watches, each with a tag. It is one hash table in flat memory, which is asked
- * once for each prefix length or name depth in use, however many watches there are.
+ * at most once for each prefix length or name depth in use, however many watches there are.
  */
 export class WatchSet {
   /** How many different watches it holds. */
@@ -41,12 +43,16 @@ export class WatchSet {
   #buckets = new Int32Array(64).fill(NONE);
   /** A Bloom filter, small enough to stay in the processor's cache, that answers most misses. */
   #filter = new Int32Array(32);
+  /** By the hash of a prefix's whole bytes, a bit for each number of bits that may follow them. */
+  #extraBits = new Uint8Array(128);
+  /** The prefix lengths in use, shortest first. */
   readonly #ipv4Prefixes: number[] = [];
   readonly #ipv6Prefixes: number[] = [];
   /** Whether there is a wildcard, and whether there is an exact name, with this many labels. */
   readonly #wildcardAt = new Uint8Array(MAX_NAME_SIZE);
   readonly #exactAt = new Uint8Array(MAX_NAME_SIZE);
-  #deepest = NONE;
+  /** For each depth, a bit for each size that a watch's label there has, modulo 32. */
+  readonly #labelSizesAt = new Int32Array(MAX_NAME_SIZE);
 
   /** A visitor that stops at the first address or domain that any watch matches. */
   readonly anyMatch: ContentVisitor = {
@@ -59,7 +65,10 @@ export class WatchSet {
     if (watch.kind === "ip") {
       const { address, prefix } = watch;
       const prefixes = address.length === 4 ? this.#ipv4Prefixes : this.#ipv6Prefixes;
-      if (!prefixes.includes(prefix)) prefixes.push(prefix);
+      if (!prefixes.includes(prefix)) {
+        prefixes.push(prefix);
+        prefixes.sort((a, b) => a - b);
+      }
       const key = cutToPrefix(address, 0, address.length, prefix);
       this.#insert(hashPrefix(address, 0, prefix), prefix, key, address.length, tag);
     } else if (watch.kind === "dns") {
@@ -67,9 +76,12 @@ export class WatchSet {
       const depth = findLabels(name, 0, name.length);
       if (depth === NONE) return;
       (wildcard ? this.#wildcardAt : this.#exactAt)[depth] = 1;
-      this.#deepest = Math.max(this.#deepest, depth);
       let hash = SEED;
-      for (let label = depth - 1; label >= 0; label--) hash = hashLabel(hash, name, labels[label]);
+      for (let level = 0; level <= depth; level++) {
+        const from = labels[depth - level];
+        this.#labelSizesAt[level] |= 1 << name[from];
+        if (level > 0) hash = hashLabel(hash, name, from);
+      }
       const form = wildcard ? WILDCARD : EXACT;
       this.#insert(finish(hash, form), form, name, labels[depth] + 1, tag);
     }
@@ -83,8 +95,13 @@ export class WatchSet {
     const size = end - start;
     if (size !== 4 && size !== 16) return false;
     const prefixes = size === 4 ? this.#ipv4Prefixes : this.#ipv6Prefixes;
-    for (let i = 0; i < prefixes.length; i++) {
+    for (let i = 0, wholeBytes = NONE, extraBits = 0; i < prefixes.length; i++) {
       const prefix = prefixes[i];
+      if (prefix >> 3 !== wholeBytes) {
+        wholeBytes = prefix >> 3;
+        extraBits = this.#extraBits[this.#extraBitsSlot(bytes, start, prefix)];
+      }
+      if ((extraBits & 1 << (prefix & 7)) === 0) continue;
       const hash = hashPrefix(bytes, start, prefix);
       if (!this.#mayHold(hash)) continue;
       const key = cutToPrefix(bytes, start, size, prefix);
@@ -95,12 +112,13 @@ export class WatchSet {
 
   /** {@link matchAddress} for an uncompressed wire name, in any letter case. */
   matchName(bytes: Uint8Array, start: number, end: number, onMatch = stopAtFirst): boolean {
-    if (this.#deepest === NONE) return false;
+    if (this.#labelSizesAt[0] === 0) return false;
     const count = findLabels(bytes, start, end);
     // From the root down, so that the hash of each domain goes on from that of its parent.
     let hash = SEED;
-    for (let depth = 0; depth <= count && depth <= this.#deepest; depth++) {
+    for (let depth = 0; depth <= count; depth++) {
       const from = labels[count - depth];
+      if ((this.#labelSizesAt[depth] & 1 << bytes[from]) === 0) return false;
       if (depth > 0) hash = hashLabel(hash, bytes, from);
       const size = labels[count] + 1 - from;
       if (this.#wildcardAt[depth] === 1) {
@@ -123,6 +141,10 @@ export class WatchSet {
   ): boolean {
     const hash = finish(labelsHash, form);
     return this.#mayHold(hash) && this.#find(hash, form, bytes, start, size, onMatch);
+  }
+
+  #extraBitsSlot(bytes: Uint8Array, start: number, prefix: number): number {
+    return hashPrefix(bytes, start, prefix & ~7) & this.#extraBits.length - 1;
   }
 
   #mayHold(hash: number): boolean {
@@ -170,17 +192,22 @@ export class WatchSet {
   }
 
   #link(at: number): void {
-    const { view } = this.#entries;
+    const { bytes, view } = this.#entries;
     const hash = view.getInt32(at + HASH);
     const bucket = hash & this.#buckets.length - 1;
     view.setInt32(at + NEXT, this.#buckets[bucket]);
     this.#buckets[bucket] = at;
     this.#filter[hash & this.#filter.length - 1] |= filterBits(hash);
+    const form = bytes[at + FORM];
+    if (form < EXACT) {
+      this.#extraBits[this.#extraBitsSlot(bytes, at + KEY, form)] |= 1 << (form & 7);
+    }
   }
 
   #grow(): void {
-    this.#buckets = new Int32Array(this.#buckets.length * 2).fill(NONE);
-    this.#filter = new Int32Array(this.#filter.length * 2);
+    this.#buckets = new Int32Array(this.#buckets.length * GROWTH).fill(NONE);
+    this.#filter = new Int32Array(this.#filter.length * GROWTH);
+    this.#extraBits = new Uint8Array(this.#extraBits.length * GROWTH);
     const { bytes, length } = this.#entries;
     for (let at = 0; at < length; at += KEY + bytes[at + KEY_SIZE]) this.#link(at);
   }

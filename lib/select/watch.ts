@@ -1,5 +1,5 @@
-import { Buffer } from "node:buffer";
 import { domainToASCII } from "node:url";
+import { MAX_CHANNEL, parseChannel } from "../axa/channels.ts";
 import { parseAddress, writeAddress } from "../bytes/address.ts";
 import { Sink } from "../bytes/sink.ts";
 import { parseName, writeName } from "../dns/name.ts";
@@ -31,44 +31,45 @@ export type Watch =
   )
   & { readonly shared?: boolean };
 
-const MAX_CHANNEL = 4095;
 const SHARED = /\s*\(shared\)$/i;
-const WITH_KEYWORD = /^(ip|dns|ch)(?:\s*=\s*|\s+)(.*)$/is;
+const KEYWORDS: readonly [keyword: RegExp, parse: (value: string) => Watch][] = [
+  [/dns(?:\s*=\s*|\s+)/iy, parseDomain],
+  [/ip(?:\s*=\s*|\s+)/iy, parsePrefix],
+  [/ch(?:\s*=\s*|\s+)/iy, channelWatch],
+];
 /** No top-level domain is a number, so even a mistyped address is taken for an address. */
 const LIKE_AN_ADDRESS = /^(?:[\d.]+|[\da-f.]*:[\da-f:.]*)(?:\/.*)?$/i;
 const LIKE_A_DOMAIN = /^[^\s=/:,"']*\.[^\s=/:,"']*$/;
 
+const typed = new Sink();
 const scratch = new Sink();
 
 /** Reads `ip=ADDRESS[/N]`, `dns=[*.]DOMAIN`, `ch=N` or `errors`. Else a `UsageError`. */
 export function parseWatch(text: string): Watch {
   try {
-    return parseWithKeyword(text.trim());
+    return parseAnyWatch(text.trim());
   } catch (error) {
     throw new UsageError(`watch ${quote(text)}: ${asDataError(error).reason}`);
   }
 }
 
-function parseWithKeyword(text: string): Watch {
-  if (SHARED.test(text)) return { ...parseWithKeyword(text.replace(SHARED, "")), shared: true };
-  const [, keyword, value] = WITH_KEYWORD.exec(text) ?? [];
-  switch (keyword?.toLowerCase()) {
-    case "ip":
-      return parsePrefix(value);
-    case "dns":
-      return parseDomain(value);
-    case "ch":
-      return { kind: "channel", channel: parseChannel(value) };
+/** With `takesBare`, an address or a domain needs no keyword. */
+function parseAnyWatch(text: string, takesBare = false): Watch {
+  if (text.endsWith(")") && SHARED.test(text)) {
+    return { ...parseAnyWatch(text.replace(SHARED, ""), takesBare), shared: true };
+  }
+  // A test with a sticky pattern finds the value without making a match.
+  for (const [keyword, parse] of KEYWORDS) {
+    keyword.lastIndex = 0;
+    if (keyword.test(text)) return parse(text.slice(keyword.lastIndex));
   }
   if (/^errors?$/i.test(text)) return { kind: "errors" };
-  const missing = missingKeyword(text);
-  if (missing !== undefined) throw new DataError(`did you mean ${quote(`${missing}=${text}`)}?`);
-  throw new DataError("write ip=ADDRESS[/BITS], dns=[*.]DOMAIN or @FILE");
-}
-
-/** The kind of watch that a bare address or domain would be. */
-export function missingKeyword(text: string): "ip" | "dns" | undefined {
-  return LIKE_AN_ADDRESS.test(text) ? "ip" : LIKE_A_DOMAIN.test(text) ? "dns" : undefined;
+  const isAddress = LIKE_AN_ADDRESS.test(text);
+  if (!isAddress && !LIKE_A_DOMAIN.test(text)) {
+    throw new DataError("write ip=ADDRESS[/BITS] or dns=[*.]DOMAIN");
+  }
+  if (takesBare) return isAddress ? parsePrefix(text) : parseDomain(text);
+  throw new DataError(`did you mean ${quote(`${isAddress ? "ip" : "dns"}=${text}`)}?`);
 }
 
 /** Reads `ADDRESS` or `ADDRESS/BITS`. Else a `DataError`. */
@@ -77,11 +78,12 @@ export function parsePrefix(text: string): AddressWatch {
   const address = toWire(parseAddress, slash < 0 ? text : text.slice(0, slash));
   const most = address.length * 8;
   if (slash < 0) return { kind: "ip", address, prefix: most };
-  const prefix = /^\d+$/.test(text.slice(slash + 1)) ? Number(text.slice(slash + 1)) : Infinity;
+  const digits = text.slice(slash + 1);
+  const prefix = /^\d+$/.test(digits) ? Number(digits) : Infinity;
   if (prefix > most) throw new DataError(`the prefix length must be 0 to ${most}`);
-  const masked = (byte: number, i: number) => byte & prefixMask(prefix, i);
-  if (address.some((byte, i) => masked(byte, i) !== byte)) {
-    const network = formatPrefix(address.map(masked), prefix);
+  for (let i = prefix >> 3; i < address.length; i++) {
+    if ((address[i] & ~prefixMask(prefix, i)) === 0) continue;
+    const network = formatPrefix(address.map((byte, n) => byte & prefixMask(prefix, n)), prefix);
     throw new DataError(`the address has bits set past /${prefix}; did you mean ${network}?`);
   }
   return { kind: "ip", address, prefix };
@@ -102,16 +104,16 @@ export function parseDomain(text: string): DomainWatch {
   return { kind: "dns", name: toWire(parseName, ascii), wildcard };
 }
 
-function parseChannel(text: string): number {
-  const channel = Number(/^(?:ch)?(\d+)$/i.exec(text)?.[1]);
-  if (channel <= MAX_CHANNEL) return channel;
+function channelWatch(text: string): Watch {
+  const channel = parseChannel(text);
+  if (channel !== undefined) return { kind: "channel", channel };
   throw new DataError(`a channel is a number from 0 to ${MAX_CHANNEL}`);
 }
 
 function toWire(parse: typeof parseAddress, text: string): Uint8Array {
-  const bytes = Buffer.from(text);
-  scratch.length = 0;
-  parse(scratch, bytes, 0, bytes.length);
+  scratch.length = typed.length = 0;
+  typed.text(text);
+  parse(scratch, typed.bytes, 0, typed.length);
   return scratch.bytes.slice(0, scratch.length);
 }
 
@@ -150,9 +152,7 @@ export function* readWatches(args: readonly string[]): Iterable<Watch> {
 
 function parseListed(text: string, path: string, line: number): Watch {
   try {
-    const keyword = missingKeyword(text);
-    if (keyword === undefined) return parseWithKeyword(text);
-    return keyword === "ip" ? parsePrefix(text) : parseDomain(text);
+    return parseAnyWatch(text, true);
   } catch (error) {
     throw new UsageError(`${path}:${line}: watch ${quote(text)}: ${asDataError(error).reason}`);
   }
