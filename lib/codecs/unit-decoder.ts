@@ -1,4 +1,4 @@
-import type { Sink } from "../bytes/sink.ts";
+import { readUint16, type Sink } from "../bytes/sink.ts";
 import type { InputLog } from "../engine/input.ts";
 import { asDataError, DataError } from "../errors.ts";
 import { MiB } from "../limits.ts";
@@ -9,6 +9,9 @@ import { Reassembler } from "../wire/fragments.ts";
 import { SequenceTracker } from "../wire/sequences.ts";
 import { FRAGMENT_FLAG, readHeader, ZLIB_FLAG } from "../wire/unit.ts";
 import { inflateBody } from "../wire/zlib.ts";
+
+/** The first two bytes of a zlib stream at the default level. */
+const ZLIB_HEADER = 0x789c;
 
 /** What every NMSG input does with its units: joins fragments, follows sequences, and counts. */
 export class UnitLedger {
@@ -115,6 +118,10 @@ export class UnitDecoder {
 
   /** Writes the container's plain body and returns its flags, unless fragments are still due. */
   #copyBody(out: Sink, bytes: Uint8Array, start: number, end: number, sender: string) {
+    if (isBareZlibBody(bytes, start, end)) {
+      inflateBody(out, bytes.subarray(start, end));
+      return ZLIB_FLAG;
+    }
     const { flags, size, bodySize } = readHeader(bytes, start, end);
     if (size + bodySize !== end - start) {
       throw new DataError(`a unit of ${end - start} bytes says it has ${size + bodySize}`);
@@ -126,4 +133,12 @@ export class UnitDecoder {
     else out.copy(body);
     return flags;
   }
+}
+
+/**
+ * nmsgtool 1.3.3 leaves out the header of a container that is over the MTU until it is compressed.
+ * What is left starts with a size under 16 MiB, and then with zlib's own header.
+ */
+function isBareZlibBody(bytes: Uint8Array, start: number, end: number): boolean {
+  return bytes[start] === 0 && end - start > 6 && readUint16(bytes, start + 4) === ZLIB_HEADER;
 }

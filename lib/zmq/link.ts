@@ -1,9 +1,9 @@
 import type { Reporter } from "../engine/context.ts";
+import { IoError } from "../errors.ts";
 import { type SocketOptions, type SocketType, ZmqSocket } from "../native/zmq-socket.ts";
 import type { Curve } from "./curve.ts";
 import { EVENT, explainHandshake, parseEvent, type SocketEvent } from "./events.ts";
 import { Gate } from "./gate.ts";
-import { checkIpcPath } from "./ipc-path.ts";
 import type { ZmqSpec } from "./spec.ts";
 
 /** A peer that vanished without a word is noticed within a minute. */
@@ -46,7 +46,7 @@ export class Link {
 
   static async open(type: SocketType, options: SocketOptions, setup: LinkSetup): Promise<Link> {
     const { endpoint, direction } = setup.spec;
-    if (direction === "accept") await checkIpcPath(setup.spec);
+    if (direction === "accept") await clearIpcPath(setup.spec);
     const link = new Link(type, setup);
     try {
       link.socket.set({ ...KEEPALIVE, IPV6: Number(/^tcp:\/\/.*:.*:/.test(endpoint)), ...options });
@@ -167,4 +167,14 @@ export class Link {
   #debug(message: string): void {
     this.#setup.report.debug(1, `${this.#setup.spec.name}: ${message}`);
   }
+}
+
+/** libzmq deletes whatever is at an `ipc://` path, which is right only for a dead socket. */
+async function clearIpcPath({ endpoint, name }: ZmqSpec): Promise<void> {
+  const [, path] = /^ipc:\/\/(.*)/s.exec(endpoint) ?? [];
+  if (path === undefined) return;
+  const { removeStaleSocket } = await import("../files/stale-socket.ts");
+  await removeStaleSocket(path).catch((cause) => {
+    throw new IoError(`listen on ${name}`, cause);
+  });
 }
