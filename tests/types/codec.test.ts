@@ -110,7 +110,7 @@ for (const type of registry.types) {
       encodeFields(out, record);
       assert.deepEqual(Buffer.from(out.written()), payload);
     });
-    fc.assert(property, { seed: SEED, numRuns: 60 });
+    return fc.assert(property, { seed: SEED, numRuns: 60 });
   });
 
   test(`${type.name} prints whatever its schema allows, as one line of valid JSON`, () => {
@@ -119,7 +119,7 @@ for (const type of registry.types) {
       assert.equal(JSON.parse(json).mname, type.type.name);
       assert.equal(json.indexOf("\n"), json.length - 1);
     });
-    fc.assert(property, { seed: SEED, numRuns: 60 });
+    return fc.assert(property, { seed: SEED, numRuns: 60 });
   });
 
   test(`a mutated ${type.name} payload ends in text or a DataError`, () => {
@@ -132,7 +132,7 @@ for (const type of registry.types) {
       const printed = print(type, payload.subarray(0, cut === 0 ? edits[0][1] : undefined));
       if (printed) assert.equal(JSON.parse(printed[0]).mname, type.type.name);
     });
-    fc.assert(property, { seed: SEED, numRuns: 200 });
+    return fc.assert(property, { seed: SEED, numRuns: 200 });
   });
 }
 

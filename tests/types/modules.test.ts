@@ -193,7 +193,7 @@ const REFUSALS = [
   [{ "a.so": "" }, /a.so: it is a C module; give the type's .proto file/],
   [{ "a.txt": "" }, /must end in .proto, .ts or .js/],
   [{ "a.ts": "export const a = 1;" }, /a.ts has no default export/],
-  [{ "a.ts": "\nexport default {;" }, /cannot load .*a.ts: .*a.ts:2/],
+  [{ "a.ts": "\nexport default {;" }, /cannot load .*a.ts: .*a.ts:2/s],
   [{ "a.js": 'throw new Error("not today");' }, /cannot load .*a.js: not today/],
   [{ "a.js": "export default 5;" }, /a.js: the module must be an object, not a number/],
   [{ "a.js": "export default [];" }, /list of modules is empty/],
