@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { Sink } from "../bytes/sink.ts";
 import { toLowerCase } from "../dns/ascii.ts";
+import { CLASS_IN } from "../dns/codes.ts";
 import { scanRdata } from "../dns/contents.ts";
 import { parseRdata } from "../dns/rdata-parser.ts";
 import { DataError } from "../errors.ts";
@@ -10,7 +11,7 @@ import { compareValues, type Comparison } from "./comparisons.ts";
 import { type ContentEntry, entryOfField } from "./content-table.ts";
 import type { FieldPath } from "./field-path.ts";
 import { refusalOf } from "./refusal.ts";
-import { CLASS_IN, rrTypeOf, valueScanner } from "./value-scanners.ts";
+import { rrTypeOf, valueScanner } from "./value-scanners.ts";
 import { type DomainWatch, parseDomain, parsePrefix } from "./watch.ts";
 import { WatchSet } from "./watch-set.ts";
 

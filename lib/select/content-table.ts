@@ -12,7 +12,7 @@ const HELPERS = ["class", "rtype", "oname", "enum", "sfield"];
 /** What a piece of text holds. */
 export type TextKind = typeof TEXT_KINDS[number];
 /** What a field holds. `text` is passed over, and `message` has entries of its own. */
-export type ContentKind = typeof KINDS[number] | "message";
+type ContentKind = typeof KINDS[number] | "message";
 
 /** The content of a field of each type, in a message that declares none. */
 const KIND_OF_TYPE = new Map<string, ContentKind>([

@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import { tryParseIpv4, tryParseIpv6 } from "../bytes/address.ts";
 import { Sink } from "../bytes/sink.ts";
+import { CLASS_IN } from "../dns/codes.ts";
 import { type ContentVisitor, scanMessage, scanRdata } from "../dns/contents.ts";
 import { parseName } from "../dns/name.ts";
 import type { Value } from "../message/value.ts";
@@ -12,7 +13,6 @@ import { refusalOf } from "./refusal.ts";
 /** Shows a visitor the addresses and domains in one value. True if the visitor ended the scan. */
 export type ValueScanner = (visitor: ContentVisitor, value: Value, record: FieldReader) => boolean;
 
-export const CLASS_IN = 1;
 const DNS_PORT = 53;
 const TCP_LENGTH_SIZE = 2;
 

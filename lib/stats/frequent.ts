@@ -8,7 +8,7 @@ export interface Frequent {
   readonly error: number;
 }
 
-export const MAX_KEYS = 65_536;
+const MAX_KEYS = 65_536;
 const MAX_KEY_MEMORY = 16 * MiB;
 const NONE = -1;
 /** A new one for each process, so that no sender can choose keys that all collide. */

@@ -53,5 +53,5 @@ export class Timeline {
 }
 
 function slotOf(bucket: number): number {
-  return bucket - Math.floor(bucket / MAX_BUCKETS) * MAX_BUCKETS;
+  return (bucket % MAX_BUCKETS + MAX_BUCKETS) % MAX_BUCKETS;
 }

@@ -1,4 +1,4 @@
-import { asBuffer, type Sink } from "../bytes/sink.ts";
+import { asBuffer, Sink } from "../bytes/sink.ts";
 import { UsageError } from "../errors.ts";
 import type { Layout } from "../message/layout.ts";
 import type { Format } from "../message/module.ts";
@@ -54,8 +54,13 @@ export function columnsWriter(
 
 /** The first row of a CSV file. */
 export function csvHeader(_vocabulary: Vocabulary, fields?: readonly string[]): string {
-  // The names have been found among those of fields, so none needs quotes.
-  return `${(fields ?? [...ENVELOPE, "message"]).join(",")}\r\n`;
+  const cells = (fields ?? [...ENVELOPE, "message"]).map((name) => {
+    const cell = new Sink();
+    cell.text(name);
+    finishCell(cell, 0, true);
+    return cell.toString();
+  });
+  return `${cells.join(",")}\r\n`;
 }
 
 /** The columns that show all of one type: the envelope, and the fields that its text shows. */
