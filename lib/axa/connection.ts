@@ -125,7 +125,9 @@ export class Connection {
   /** Ends the connection, and fails the requests that wait. The first cause is the one kept. */
   close(cause: unknown = "the client was closed"): void {
     if (this.failure !== undefined) return;
-    const action = `${this.#isConnected ? "read" : "connect to"} ${this.#name}`;
+    const purpose = this.#requests.at(0)?.purpose;
+    const doing = !this.#isConnected ? "connect to" : purpose ? `${purpose} at` : "read";
+    const action = `${doing} ${this.#name}`;
     const failure = this.failure = cause instanceof IoError ? cause : new IoError(action, cause);
     clearInterval(this.#keepalive);
     clearTimeout(this.#silence);
@@ -135,6 +137,7 @@ export class Connection {
   }
 
   #failSocket(error: Error): void {
+    if (/WRONG_VERSION/.test(errorCode(error) ?? "")) return this.close("it does not speak TLS");
     if (!isCertificateError(error)) return this.close(error);
     const hint = errorCode(error) === "ERR_TLS_CERT_ALTNAME_INVALID"
       ? "connect by a name that it has"
@@ -151,7 +154,7 @@ export class Connection {
 
   /** Asks for something that every server answers, and that changes nothing. */
   #probe(): void {
-    this.request({ type: "accounting" }, "read the accounting").catch(() => {});
+    this.request({ type: "accounting" }, "get an answer").catch(() => {});
   }
 
   /** A quiet server need not answer a keepalive, so only an unanswered request shows it dead. */

@@ -1,7 +1,8 @@
 import { Buffer } from "node:buffer";
 import { toLowerCase } from "../dns/ascii.ts";
 import { UsageError } from "../errors.ts";
-import { formatWatch, readWatches, type Watch } from "../select/watch.ts";
+import { refusePipe } from "../select/list-file.ts";
+import { formatWatch, listPath, readWatches, type Watch } from "../select/watch.ts";
 import { quote } from "../suggest.ts";
 import { ALL_CHANNELS, MAX_CHANNEL, parseChannels } from "./channels.ts";
 import type { Connection } from "./connection.ts";
@@ -78,6 +79,7 @@ export class Subscription {
 
   /** Reads the `@FILE` lists again, and tells the server. If that fails, the old lists stay. */
   async reload(): Promise<void> {
+    for (const path of this.#given.watch?.map(listPath) ?? []) if (path) refusePipe(path);
     const before = this.#watches;
     const now = this.#readWatches();
     if (now.size === before.size && [...now.keys()].every((text) => before.has(text))) return;

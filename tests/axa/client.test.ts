@@ -226,6 +226,20 @@ test("SIGHUP sends only what has changed in a watch list", async (t) => {
   await client.stop();
 });
 
+test("a RAD server gets a changed watch list whole, with its modules", async (t) => {
+  const server = await mockServer(t);
+  const list = scratch({ list: "dns=old\n" })("list");
+  const client = library(t, server);
+  await client.subscribe({ watch: [`@${list}`], anomalies: ["brand"] });
+  const { messages } = server.clients[0];
+  messages.length = 0;
+  fs.appendFileSync(list, "dns=new\n");
+  await client.reload();
+  const { stop, pause, watch, anomaly, go } = OP;
+  assert.deepEqual(messages.map(({ op }) => op), [stop, pause, watch, watch, anomaly, go]);
+  assert.ok(messages.every(({ tag }) => tag === 1));
+});
+
 test("leaving the loop over the hits closes the connection", async (t) => {
   const server = await mockServer(t);
   const client = library(t, server);

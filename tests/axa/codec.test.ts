@@ -64,11 +64,11 @@ for (const [row, [sender, op, message, body]] of MESSAGES.entries()) {
   });
 }
 
-test("a stream gives the same messages wherever it is cut", () => {
+test("a stream gives the same messages wherever it is cut", async () => {
   const rows = MESSAGES.filter(([sender]) => sender === "client");
   const stream = bytes(...rows.map(([, op, , body]) => frame(op, body)));
   const cuts = fc.array(fc.nat(stream.length)).map((places) => places.sort((a, b) => a - b));
-  fc.assert(
+  await fc.assert(
     fc.property(cuts, (places) => {
       const chunks = [0, ...places].map((from, i) => stream.subarray(from, places[i]));
       assert.deepEqual(decodeAll("client", chunks), rows.map((row) => ({ ...row[2], tag: 0 })));
@@ -109,9 +109,9 @@ for (const [name, stream, message] of MALFORMED) {
   });
 }
 
-test("a damaged message is a data error, or a message that can be written again", () => {
+test("a damaged message is a data error, or a message that can be written again", async () => {
   const damage = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 3 });
-  fc.assert(
+  await fc.assert(
     fc.property(fc.constantFrom(...MESSAGES), damage, ([sender, op, , body], changes) => {
       const stream = frame(op, body);
       for (const [at, byte] of changes) stream[at % stream.length] = byte;
