@@ -3,7 +3,9 @@ import { quote } from "../suggest.ts";
 import { type Sink, utf8 } from "./sink.ts";
 
 const ZERO = 0x30;
+const NINE = 0x39;
 const MINUS = 0x2d;
+const DOT = 0x2e;
 
 /** "0000" to "9999", each as the four bytes of a little-endian word. */
 const FOUR_DIGITS = new Int32Array(10_000);
@@ -50,17 +52,49 @@ export function writeDecimal(out: Sink, value: number): void {
   out.length = at + 4;
 }
 
-/** Writes a double as C's `%.Nf` does. */
+/** A fraction is held exactly in pieces of 24 bits. The smallest double needs 45 of them. */
+const PIECE_BITS = 24;
+const PIECE = 1 << PIECE_BITS;
+const pieces = new Int32Array(45);
+
+/** Writes a double as C's `%.Nf` does: exactly, and with a half rounded to the even digit. */
 export function writeFixed(out: Sink, value: number, places: number): void {
   if (Number.isNaN(value)) return out.text("nan");
   if (value < 0 || Object.is(value, -0)) out.byte(MINUS);
   const size = Math.abs(value);
   if (size === Infinity) return out.text("inf");
-  if (size >= 1e21) return out.text(`${BigInt(size)}.${"0".repeat(places)}`);
-  // C rounds an exact half to the even digit, and toFixed rounds it up.
-  const isHalf = size * 2 ** (places + 1) % 2 === 1;
-  const cut = isHalf ? size.toFixed(places + 1).slice(0, -1) : undefined;
-  out.text(cut !== undefined && Number(cut.at(-1)) % 2 === 0 ? cut : size.toFixed(places));
+  const whole = Math.floor(size);
+  const start = out.length;
+  if (Number.isSafeInteger(whole)) writeDecimal(out, whole);
+  else out.text(String(BigInt(whole)));
+  out.byte(DOT);
+  if (!writeFraction(out, size - whole, places)) return;
+  const text = out.bytes;
+  let at = out.length - 1;
+  while (text[at] === NINE) text[at--] = ZERO;
+  if (text[at] !== DOT) return void text[at]++;
+  out.length = start;
+  writeFixed(out, whole + 1, places);
+}
+
+/** Writes the first digits of a fraction, and returns whether the rest rounds them up. */
+function writeFraction(out: Sink, fraction: number, places: number): boolean {
+  let count = 0;
+  for (let rest = fraction; rest > 0; rest -= pieces[count++]) pieces[count] = rest *= PIECE;
+  const text = out.reserve(places);
+  for (let place = 0; place < places; place++) {
+    // Multiplying by ten carries the next digit out of the fraction.
+    let carry = 0;
+    for (let i = count - 1; i >= 0; i--) {
+      const product = pieces[i] * 10 + carry;
+      pieces[i] = product & PIECE - 1;
+      carry = product >> PIECE_BITS;
+    }
+    text[out.length++] = ZERO + carry;
+  }
+  while (count > 0 && pieces[count - 1] === 0) count--;
+  const isHalf = count === 1 && pieces[0] === PIECE / 2;
+  return isHalf ? (text[out.length - 1] & 1) === 1 : count > 0 && pieces[0] >= PIECE / 2;
 }
 
 /** The value of a run of 1 to 15 decimal digits, or -1 for anything else. */

@@ -26,6 +26,16 @@ test("integers print as JavaScript prints them", () =>
     assert.equal(written(writeDecimal, number).toString(), String(number));
   }));
 
+test("doubles print as toFixed prints them, where that has no half to round", () =>
+  holds(
+    fc.double({ min: -1e20, max: 1e20, noNaN: true }),
+    fc.constantFrom(6, 18),
+    (value, places) => {
+      fc.pre(Math.abs(value) * 2 ** (places + 1) % 2 !== 1 && value !== 0);
+      assert.equal(written(writeFixed, value, places).toString(), value.toFixed(places));
+    },
+  ));
+
 test("doubles round as C's printf does", () => {
   const print = (value) => written(writeFixed, value, 6).toString();
   assert.deepEqual([0.0078125, 0.0234375, -0, 1e21, -Infinity].map(print), [
