@@ -37,8 +37,7 @@ export class ConsoleReporter implements Reporter {
     if (strict) throw error;
     const isSkippedRecord = kind === "badRecords" || kind === "crcFailures";
     if (!fromFeed && !(asNmsgtool && isSkippedRecord)) this.failed = true;
-    // Scripts look for libnmsg's words at the start of the line.
-    const prefix = asNmsgtool && kind === "crcFailures" ? "libnmsg: WARNING: crc mismatch" : PREFIX;
+    const prefix = asNmsgtool ? this.#libnmsgPrefix(error, kind) : PREFIX;
     const limit = fromFeed ? SHOWN_OF_A_WARNING : SHOWN_OF_A_FILE;
     if (this.#isShown(error.message, error.reason, limit)) this.say(error.message, prefix);
   }
@@ -72,6 +71,13 @@ export class ConsoleReporter implements Reporter {
       if (held > 0) this.say(held === 1 ? last : `${held} more like this: ${last}`);
     }
     this.#repeats.clear();
+  }
+
+  /** Scripts look for libnmsg's words for these two faults. */
+  #libnmsgPrefix({ line }: DataError, kind: LossCounter): string {
+    if (kind === "crcFailures") return "libnmsg: WARNING: crc mismatch";
+    const readsJson = this.#settings.from?.some((endpoint) => endpoint.kind === "json");
+    return readsJson && line !== undefined ? "libnmsg: JSON parse error" : PREFIX;
   }
 
   /** Counts a message among those like it, and says whether it is one of the first few. */
