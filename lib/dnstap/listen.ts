@@ -1,8 +1,8 @@
-import { once } from "node:events";
-import fs from "node:fs";
-import net from "node:net";
 import { Buffer } from "node:buffer";
-import { errorCode, IoError, UsageError } from "../errors.ts";
+import { once } from "node:events";
+import type net from "node:net";
+import { IoError, UsageError } from "../errors.ts";
+import { removeStaleSocket } from "../files/stale-socket.ts";
 import { quote } from "../suggest.ts";
 
 /** What fits in a `struct sockaddr_un`. Runtimes cut a longer path without a word. */
@@ -34,21 +34,4 @@ function parseSpec(spec: string): net.ListenOptions {
       quote(spec)
     }`,
   );
-}
-
-/** A listener that was killed leaves its socket behind. Nothing else is ever removed. */
-async function removeStaleSocket(path: string): Promise<void> {
-  const stats = fs.lstatSync(path, { throwIfNoEntry: false });
-  if (stats === undefined) return;
-  if (!stats.isSocket()) throw new Error("the path exists and is not a socket");
-  const probe = net.connect(path);
-  try {
-    await once(probe, "connect");
-  } catch (error) {
-    if (errorCode(error) !== "ECONNREFUSED") throw error;
-    return fs.unlinkSync(path);
-  } finally {
-    probe.destroy();
-  }
-  throw new Error("another program is listening there");
 }

@@ -6,31 +6,38 @@ import { type Fragment, fragmentOf, FragmentSet } from "./fragments.ts";
 
 /** How long a datagram's fragments may take to come, as RFC 8200 has it. */
 const TIMEOUT_SECONDS = 60;
-/** What the runtime spends on keeping a fragment, besides its bytes. */
-const FRAGMENT_OVERHEAD = 1024;
+/** Most of the memory is for the fragments' bytes. The rest is for keeping track of them. */
+const RING_SIZE = MAX_FRAGMENT_MEMORY * 3 / 4;
+const MAX_FRAGMENTS = 32_768;
 
 /** A fragment, and when it was captured. */
 export interface TimedFragment extends Fragment, Time {}
 
 /** A datagram that is still incomplete, in a list from the oldest to the newest. */
-interface Partial {
+interface Incomplete {
   readonly key: string;
   readonly deadline: number;
   /** Gone once fragments have contradicted each other. The rest are then dropped as they come. */
   set: FragmentSet<TimedFragment> | undefined;
-  memory: number;
-  older: Partial | undefined;
-  newer: Partial | undefined;
+  /** How far into the ring's stream of bytes its first fragment was put. */
+  readonly position: number;
+  /** How many fragments have come for it. */
+  count: number;
+  older: Incomplete | undefined;
+  newer: Incomplete | undefined;
 }
 
 /** Puts IPv4 and IPv6 fragments together, in bounded memory and by the capture's own clock. */
 export class Reassembler {
-  readonly #partials = new Map<string, Partial>();
+  readonly #byKey = new Map<string, Incomplete>();
   readonly #joined = new Sink();
   readonly #onLoss: () => void;
-  #oldest: Partial | undefined;
-  #newest: Partial | undefined;
-  #memory = 0;
+  #oldest: Incomplete | undefined;
+  #newest: Incomplete | undefined;
+  /** Copies would be garbage for the collector, and a flood of them would double our memory. */
+  #ring: Uint8Array | undefined;
+  #position = 0;
+  #fragmentCount = 0;
 
   /** `onLoss` hears of each datagram that is given up. */
   constructor(onLoss: () => void) {
@@ -43,24 +50,24 @@ export class Reassembler {
    */
   add(datagram: Datagram, { seconds, nanoseconds }: Time): readonly TimedFragment[] | undefined {
     this.expire(seconds);
-    const key = keyOf(datagram);
-    const partial = this.#partials.get(key) ?? this.#begin(key, seconds + TIMEOUT_SECONDS);
-    const { set } = partial;
     const fragment = fragmentOf(datagram);
-    if (set !== undefined && fragment !== undefined) {
-      const { offset, size } = fragment;
-      const packet = new Uint8Array(fragment.packet);
-      const held = set.fragments.length;
-      const kept = { packet, offset, size, seconds, nanoseconds };
-      if (!set.add(kept, datagram.isLastFragment)) partial.set = undefined;
-      if (set.fragments.length > held) this.#charge(partial, packet.length);
-    }
-    if (partial.set?.isComplete) {
-      this.#remove(partial);
-      if (partial.set.assemble(this.#joined, datagram)) return partial.set.fragments;
+    if (fragment === undefined) {
       this.#onLoss();
+      return undefined;
     }
-    while (this.#memory > MAX_FRAGMENT_MEMORY) this.#giveUpOldest();
+    const { offset, size } = fragment;
+    const packet = this.#keep(fragment.packet);
+    const key = keyOf(datagram);
+    const entry = this.#byKey.get(key) ?? this.#begin(key, seconds + TIMEOUT_SECONDS);
+    this.#position += packet.length;
+    entry.count++;
+    this.#fragmentCount++;
+    const kept = { packet, offset, size, seconds, nanoseconds };
+    if (!entry.set?.add(kept, datagram.isLastFragment)) entry.set = undefined;
+    if (!entry.set?.isComplete) return undefined;
+    this.#remove(entry);
+    if (entry.set.assemble(this.#joined, datagram)) return entry.set.fragments;
+    this.#onLoss();
     return undefined;
   }
 
@@ -69,20 +76,31 @@ export class Reassembler {
     while (this.#oldest !== undefined && this.#oldest.deadline < seconds) this.#giveUpOldest();
   }
 
-  #begin(key: string, deadline: number): Partial {
-    const older = this.#newest;
-    const set = new FragmentSet<TimedFragment>();
-    const partial: Partial = { key, deadline, set, memory: 0, older, newer: undefined };
-    if (older === undefined) this.#oldest = partial;
-    else older.newer = partial;
-    this.#partials.set(key, this.#newest = partial);
-    this.#charge(partial, key.length);
-    return partial;
+  /** Copies a packet to the ring's position, over the oldest datagrams if it must. */
+  #keep(packet: Uint8Array): Uint8Array {
+    if (this.#oldest === undefined) this.#position = 0;
+    const roomToEnd = RING_SIZE - this.#position % RING_SIZE;
+    if (packet.length > roomToEnd) this.#position += roomToEnd;
+    const overwritten = this.#position + packet.length - RING_SIZE;
+    while (
+      this.#oldest && (this.#oldest.position < overwritten || this.#fragmentCount >= MAX_FRAGMENTS)
+    ) {
+      this.#giveUpOldest();
+    }
+    const ring = this.#ring ??= new Uint8Array(RING_SIZE);
+    const start = this.#position % RING_SIZE;
+    ring.set(packet, start);
+    return ring.subarray(start, start + packet.length);
   }
 
-  #charge(partial: Partial, size: number): void {
-    partial.memory += size + FRAGMENT_OVERHEAD;
-    this.#memory += size + FRAGMENT_OVERHEAD;
+  #begin(key: string, deadline: number): Incomplete {
+    const [older, position] = [this.#newest, this.#position];
+    const set = new FragmentSet<TimedFragment>();
+    const entry: Incomplete = { key, deadline, set, position, count: 0, older, newer: undefined };
+    if (older === undefined) this.#oldest = entry;
+    else older.newer = entry;
+    this.#byKey.set(key, this.#newest = entry);
+    return entry;
   }
 
   #giveUpOldest(): void {
@@ -90,13 +108,13 @@ export class Reassembler {
     this.#onLoss();
   }
 
-  #remove({ key, memory, older, newer }: Partial): void {
+  #remove({ key, count, older, newer }: Incomplete): void {
     if (older === undefined) this.#oldest = newer;
     else older.newer = newer;
     if (newer === undefined) this.#newest = older;
     else newer.older = older;
-    this.#partials.delete(key);
-    this.#memory -= memory;
+    this.#byKey.delete(key);
+    this.#fragmentCount -= count;
   }
 }
 

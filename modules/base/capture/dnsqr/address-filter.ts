@@ -1,16 +1,9 @@
-import { Buffer } from "node:buffer";
-import { tryParseIpv4, tryParseIpv6 } from "../../../../lib/bytes/address.ts";
-import { Sink } from "../../../../lib/bytes/sink.ts";
-import { UsageError } from "../../../../lib/errors.ts";
+import { asDataError, UsageError } from "../../../../lib/errors.ts";
 import { type Datagram, UDP } from "../../../../lib/packet/datagram.ts";
 import type { CaptureOptions } from "../../../../lib/packet/options.ts";
+import { type AddressWatch, parsePrefix } from "../../../../lib/select/watch.ts";
 import { quote } from "../../../../lib/suggest.ts";
 import type { DnsPorts } from "./ports.ts";
-
-interface Network {
-  readonly address: Uint8Array;
-  readonly bits: number;
-}
 
 /** Says which packets belong to the servers and resolvers that the options name, if they do. */
 export function addressFilter(
@@ -33,24 +26,24 @@ export function addressFilter(
   };
 }
 
-function parseNetwork(network: string): Network {
-  const [, host = "", prefix] = /^([^/]*)(?:\/(\d+))?$/.exec(network) ?? [];
-  const text = Buffer.from(host);
-  const out = new Sink();
-  const isAddress = [tryParseIpv4, tryParseIpv6].some((parse) => parse(out, text, 0, text.length));
-  const bits = Number(prefix ?? out.length * 8);
-  if (isAddress && bits <= out.length * 8) return { address: out.written(), bits };
-  throw new UsageError(`${quote(network)} is not an address, or a network such as 192.0.2.0/24`);
+function parseNetwork(text: string): AddressWatch {
+  try {
+    return parsePrefix(text);
+  } catch (error) {
+    throw new UsageError(
+      `cannot filter by the network ${quote(text)}: ${asDataError(error).reason}`,
+    );
+  }
 }
 
 /** Whether the packet's address at `at` is in any of the networks. */
-function holds(networks: readonly Network[], { bytes, addressSize }: Datagram, at: number) {
-  for (const { address, bits } of networks) {
+function holds(networks: readonly AddressWatch[], { bytes, addressSize }: Datagram, at: number) {
+  for (const { address, prefix } of networks) {
     if (address.length !== addressSize) continue;
     let same = 0;
     while (same < addressSize && address[same] === bytes[at + same]) same++;
     if (same === addressSize) return true;
-    if (same * 8 + Math.clz32(address[same] ^ bytes[at + same]) - 24 >= bits) return true;
+    if (same * 8 + Math.clz32(address[same] ^ bytes[at + same]) - 24 >= prefix) return true;
   }
   return false;
 }

@@ -7,6 +7,7 @@ import { Datagram, ICMP, UDP } from "../../../../lib/packet/datagram.ts";
 import type { CaptureOptions } from "../../../../lib/packet/options.ts";
 import type { TimedFragment } from "../../../../lib/packet/reassembler.ts";
 import { addressFilter } from "./address-filter.ts";
+import { NONE } from "./chains.ts";
 import { MessageHead } from "./message.ts";
 import { type NameFilter, nameFilter } from "./name-filter.ts";
 import { DnsPorts } from "./ports.ts";
@@ -20,17 +21,19 @@ import {
   writeQuestion,
   writeTimeout,
 } from "./record.ts";
-import { NONE, QueryTable } from "./table.ts";
+import { QueryTable } from "./table.ts";
 import { zeroResolverAddress } from "./zeroing.ts";
 
 const DEFAULT_MAX_QUERIES = 131_072;
 const DEFAULT_TIMEOUT_SECONDS = 60;
-/** The table's bytes are bounded too. This is more than a usual query takes, and its limits. */
+/** The table's bytes are bounded too: by more than a usual query takes, within these limits. */
 const BYTES_FOR_EACH_QUERY = 384;
 const LEAST_MAX_BYTES = 48 * MiB;
 const GREATEST_MAX_BYTES = 768 * MiB;
 /** FORMERR, SERVFAIL, NOTIMP and REFUSED: servers send these without repeating the question. */
 const RCODES_WITHOUT_QUESTION = [1, 2, 4, 5];
+/** Unreachable, source quench, redirect, time exceeded and parameter problem. */
+const ICMP_ERROR_TYPES = [3, 4, 5, 11, 12];
 
 type Fragments = readonly TimedFragment[] | undefined;
 
@@ -105,12 +108,12 @@ export class Matcher implements PacketConverter {
     return this.#table.count > this.#maxQueries || this.#table.size > this.#maxBytes;
   }
 
-  /** An ICMP message does if the packet that it quotes does. */
+  /** An ICMP error does if the packet that it quotes does. */
   #concernsDns(datagram: Datagram): boolean {
     if (datagram.protocol !== ICMP) return this.#ports.carry(datagram);
-    const { bytes, payloadStart, payloadEnd, hasTransport } = datagram;
-    return hasTransport && this.#quoted.parse(bytes, payloadStart, payloadEnd) &&
-      this.#ports.carry(this.#quoted);
+    const { bytes, transportStart, payloadStart, payloadEnd, hasTransport } = datagram;
+    return hasTransport && ICMP_ERROR_TYPES.includes(bytes[transportStart]) &&
+      this.#quoted.parse(bytes, payloadStart, payloadEnd) && this.#ports.carry(this.#quoted);
   }
 
   #takeQuery(datagram: Datagram, time: Time, fragments: Fragments): void {

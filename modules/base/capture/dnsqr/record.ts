@@ -1,17 +1,20 @@
 // Writes the parts of a dnsqr record, which together follow the order of their field numbers.
 import {
+  DELIMITED,
   FIXED32,
   FIXED64,
   tagOf,
+  VARINT,
   writeBytesField,
   writeFixed32,
   writeVarint,
   writeVarintField,
 } from "../../../../lib/bytes/protobuf.ts";
-import { readUint16, type Sink } from "../../../../lib/bytes/sink.ts";
+import type { Sink } from "../../../../lib/bytes/sink.ts";
 import type { Time } from "../../../../lib/bytes/time.ts";
 import { type Datagram, TCP } from "../../../../lib/packet/datagram.ts";
 import type { TimedFragment } from "../../../../lib/packet/reassembler.ts";
+import { copyWords } from "./copy.ts";
 import type { MessageHead } from "./message.ts";
 
 export const TYPES = {
@@ -49,37 +52,39 @@ export const FIELDS = {
 /** Where the type's value is in a record, and where the flow that follows it starts. */
 export const TYPE_AT = 1;
 export const FLOW_START = 2;
+/** A tag of one byte, and a number or a length. */
+const MAX_HEAD_SIZE = 6;
 
 /** Writes the addresses, ports and id, which are the same bytes for a query and its response. */
 export function writeFlow(out: Sink, datagram: Datagram, { isResponse, id }: MessageHead): void {
-  const { bytes, addressSize, source, destination, sourcePort, destinationPort } = datagram;
+  const { view, addressSize, source, destination, sourcePort, destinationPort } = datagram;
   const client = isResponse ? destination : source;
   const server = isResponse ? source : destination;
-  writeBytesField(out, FIELDS.queryIp, bytes, client, client + addressSize);
-  writeBytesField(out, FIELDS.responseIp, bytes, server, server + addressSize);
-  writeVarintField(out, FIELDS.proto, datagram.protocol);
-  writeVarintField(out, FIELDS.queryPort, isResponse ? destinationPort : sourcePort);
-  writeVarintField(out, FIELDS.responsePort, isResponse ? sourcePort : destinationPort);
-  writeVarintField(out, FIELDS.id, id);
+  writeSpan(out, FIELDS.queryIp, view, client, client + addressSize);
+  writeSpan(out, FIELDS.responseIp, view, server, server + addressSize);
+  writeShort(out, FIELDS.proto, datagram.protocol);
+  writeShort(out, FIELDS.queryPort, isResponse ? destinationPort : sourcePort);
+  writeShort(out, FIELDS.responsePort, isResponse ? sourcePort : destinationPort);
+  writeShort(out, FIELDS.id, id);
 }
 
-export function writeQuestion(out: Sink, { bytes }: Datagram, head: MessageHead): void {
+export function writeQuestion(out: Sink, { view }: Datagram, head: MessageHead): void {
   if (!head.hasQuestion) return;
-  writeBytesField(out, FIELDS.qname, bytes, head.nameStart, head.nameEnd);
-  writeVarintField(out, FIELDS.qtype, readUint16(bytes, head.nameEnd));
-  writeVarintField(out, FIELDS.qclass, readUint16(bytes, head.nameEnd + 2));
+  writeSpan(out, FIELDS.qname, view, head.nameStart, head.nameEnd);
+  writeShort(out, FIELDS.qtype, view.getUint16(head.nameEnd));
+  writeShort(out, FIELDS.qclass, view.getUint16(head.nameEnd + 2));
 }
 
 /** Writes a datagram, or the fragments that it came in, and their times. */
 export function writePackets(
   out: Sink,
   field: number,
-  { bytes, start, end }: Datagram,
+  { view, start, end }: Datagram,
   time: Time,
   fragments: readonly TimedFragment[] | undefined,
 ): void {
   if (fragments === undefined) {
-    writeBytesField(out, field, bytes, start, end);
+    writeSpan(out, field, view, start, end);
     writeVarintField(out, field + 1, time.seconds);
     writeNanoseconds(out, field + 2, time);
     return;
@@ -115,4 +120,24 @@ export function writeLonePacket(out: Sink, { bytes, start, end, protocol }: Data
   writeVarintField(out, FIELDS.responsePort, 0);
   writeVarintField(out, FIELDS.id, 0);
   writeBytesField(out, protocol === TCP ? FIELDS.tcp : FIELDS.icmp, bytes, start, end);
+}
+
+// These two serve the fields of every packet, whose numbers all fit a tag of one byte.
+
+function writeShort(out: Sink, field: number, value: number): void {
+  const bytes = out.reserve(MAX_HEAD_SIZE);
+  out.length = putHead(bytes, out.length, tagOf(field, VARINT), value);
+}
+
+function writeSpan(out: Sink, field: number, source: DataView, start: number, end: number): void {
+  const bytes = out.reserve(MAX_HEAD_SIZE + end - start);
+  const at = putHead(bytes, out.length, tagOf(field, DELIMITED), end - start);
+  out.length = copyWords(out.view, at, source, start, end);
+}
+
+function putHead(bytes: Uint8Array, at: number, tag: number, value: number): number {
+  bytes[at++] = tag;
+  for (; value > 0x7f; value >>= 7) bytes[at++] = value | 0x80;
+  bytes[at] = value;
+  return at + 1;
 }

@@ -1,10 +1,9 @@
-import { asView, type Sink } from "../../../../lib/bytes/sink.ts";
+import type { Sink } from "../../../../lib/bytes/sink.ts";
 import type { Time } from "../../../../lib/bytes/time.ts";
 import { KiB } from "../../../../lib/limits.ts";
 import { Chains, NONE } from "./chains.ts";
+import { copyWords } from "./copy.ts";
 import { FLOW_START } from "./record.ts";
-
-export { NONE };
 
 // An entry is these words, and then the query's record so far. It is known by its first word's
 // place in the arena, so of two entries the lower is the older.
@@ -38,8 +37,7 @@ export class QueryTable {
   count = 0;
   size = 0;
   #words = new Int32Array(FIRST_ARENA_WORDS);
-  #bytes = new Uint8Array(this.#words.buffer);
-  #view = asView(this.#bytes);
+  #view = new DataView(this.#words.buffer);
   #first = 0;
   #used = 0;
   readonly #byFlow = new Chains(FLOW_LINKS);
@@ -69,7 +67,7 @@ export class QueryTable {
     words[entry + SECONDS_LOW] = time.seconds;
     words[entry + SECONDS_HIGH] = Math.floor(time.seconds / 2 ** 32);
     words[entry + NANOSECONDS] = time.nanoseconds;
-    this.#bytes.set(record.written(), recordOf(entry));
+    copyWords(this.#view, recordOf(entry), record.view, 0, record.length);
     this.#byFlow.add(entry, this.#hash(record.view, flowEnd));
     this.#byQuestion.add(entry, this.#hash(record.view, questionEnd));
     this.#used += size;
@@ -123,7 +121,9 @@ export class QueryTable {
   }
 
   #copy(out: Sink, entry: number, from: number, to: number): void {
-    out.copy(this.#bytes, recordOf(entry) + from, recordOf(entry) + to);
+    const record = recordOf(entry);
+    out.reserve(to - from);
+    out.length = copyWords(out.view, out.length, this.#view, record + from, record + to);
   }
 
   #find(chains: Chains, endColumn: number, key: DataView, end: number): number {
@@ -161,8 +161,7 @@ export class QueryTable {
     if (needed * 1.25 > old.length) {
       this.#words = new Int32Array(2 ** Math.ceil(Math.log2(needed * 1.25)));
       this.#words.set(old);
-      this.#bytes = new Uint8Array(this.#words.buffer);
-      this.#view = asView(this.#bytes);
+      this.#view = new DataView(this.#words.buffer);
     }
     const words = this.#words;
     let kept = 0;
