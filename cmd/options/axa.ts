@@ -1,3 +1,5 @@
+import { UsageError } from "../../lib/errors.ts";
+import type { Settings } from "../settings.ts";
 import type { OptionGroup } from "./option.ts";
 import { integer, seconds } from "./values.ts";
 
@@ -29,3 +31,11 @@ export const AXA_CLIENT: OptionGroup = {
     ...AXA_CONNECTION.options,
   ],
 };
+
+/** Without a server to hear them, `--sample` and the others would do nothing, in silence. */
+export function refuseUnusedAxaOptions(settings: Settings): void {
+  const { from = [], feeds = [] } = settings;
+  if ([...from, ...feeds.map((feed) => feed.endpoint)].some(({ kind }) => kind === "axa")) return;
+  const unused = AXA_CLIENT.options.find(({ key }) => settings[key] !== undefined);
+  if (unused !== undefined) throw new UsageError(`--${unused.long} needs an input axa:SERVER`);
+}

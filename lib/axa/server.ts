@@ -139,9 +139,9 @@ export class AxaServer {
   }
 
   #accept(plain: Socket, address: Address): void {
-    const peer = address.transport === "unix"
-      ? address.path
-      : `${plain.remoteAddress},${plain.remotePort}`;
+    // A connection that was reset before it was accepted has no address left.
+    const { remoteAddress = "unknown", remotePort = 0 } = plain;
+    const peer = address.transport === "unix" ? address.path : `${remoteAddress},${remotePort}`;
     const credentials = address.transport === "apikey" ? this.#credentials : undefined;
     const socket = credentials ? secure(plain, credentials.certificate) : plain;
     const session = new Session(++this.#lastId, peer, socket, credentials?.keys, this.#host);

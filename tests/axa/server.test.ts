@@ -225,6 +225,7 @@ const WRONG_USAGE = [
   [["--listen", "apikey:127.0.0.1,1", ...PIPE], /needs --keys, --tls-cert and --tls-key/],
   [["--listen", "tcp:127.0.0.1,1", "--keys", "keys", ...PIPE], /only with --listen apikey:/],
   [["--listen", "tcp:127.0.0.1,1", "-r", "-", ...PIPE], /needs a channel/],
+  [["--listen", "tcp:127.0.0.1,1", "--sample", "5", ...PIPE], /--sample needs an input axa:/],
 ];
 
 for (const [args, message] of WRONG_USAGE) {
