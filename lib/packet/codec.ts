@@ -4,7 +4,7 @@ import type { FieldSource } from "../message/module.ts";
 import type { Datagram } from "./datagram.ts";
 import type { Frame } from "./frame.ts";
 import type { CaptureOptions } from "./options.ts";
-import type { TimedFragment } from "./reassembler.ts";
+import type { TimedFragment } from "./fragments.ts";
 
 /** Where a converter puts what it makes. */
 export interface PayloadWriter {

@@ -92,6 +92,24 @@ test("a flood of stray fragments pushes out the oldest", () => {
   assert.ok(losses >= strays.length - 64 * 2 ** 20 / 56_000, `${losses} losses`);
 });
 
+test("datagrams stay whole while the store wraps round under strays", () => {
+  const packet = response({ size: 50_001 });
+  const [first, last] = [fragment(packet, 0, 25_000), fragment(packet, 25_000)];
+  const reassembler = new Reassembler(() => {});
+  const datagram = new Datagram();
+  const add = (piece, id) => {
+    piece.writeUInt16BE(id, 4);
+    datagram.parse(piece);
+    return reassembler.add(datagram, { seconds: 0, nanoseconds: 0 });
+  };
+  for (let id = 0; id < 3000; id++) {
+    add(first, id);
+    if (id < 10 || id % 7 === 0) continue;
+    assert.equal(add(last, id - 10).length, 2);
+    assert.ok(packet.subarray(20).equals(datagram.bytes.subarray(20, datagram.end)));
+  }
+});
+
 test("an incomplete datagram is spoken of, and is no failure", () => {
   const result = capture([query(), fragment(response({ size: 900 }), 0, 400)]);
   assert.deepEqual([outline(result), result.status], [["UNANSWERED_QUERY 1"], 0]);

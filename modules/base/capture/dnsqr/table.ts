@@ -1,8 +1,8 @@
 import type { Sink } from "../../../../lib/bytes/sink.ts";
 import type { Time } from "../../../../lib/bytes/time.ts";
 import { KiB } from "../../../../lib/limits.ts";
-import { Chains, NONE } from "./chains.ts";
-import { copyWords } from "./copy.ts";
+import { Chains, mix, NONE, SEED } from "../../../../lib/packet/chains.ts";
+import { copyWords } from "../../../../lib/packet/copy.ts";
 import { FLOW_START } from "./record.ts";
 
 // An entry is these words, and then the query's record so far. It is known by its first word's
@@ -42,8 +42,6 @@ export class QueryTable {
   #used = 0;
   readonly #byFlow = new Chains(FLOW_LINKS);
   readonly #byQuestion = new Chains(QUESTION_LINKS);
-  /** Kept secret, so that no sender can make the keys collide. */
-  readonly #seed = Math.random() * 2 ** 32 | 0;
 
   constructor() {
     this.#index();
@@ -149,7 +147,7 @@ export class QueryTable {
   }
 
   #hash(key: DataView, end: number): number {
-    let hash = this.#seed;
+    let hash = SEED;
     for (let at = FLOW_START; at < end - 4; at += 4) hash = mix(hash ^ key.getInt32(at, true));
     return mix(hash ^ key.getInt32(end - 4, true));
   }
@@ -188,10 +186,4 @@ export class QueryTable {
 /** Where an entry's record starts, in bytes. */
 function recordOf(entry: number): number {
   return (entry + HEADER_WORDS) * 4;
-}
-
-function mix(value: number): number {
-  value = Math.imul(value ^ value >>> 16, 0x85ebca6b);
-  value = Math.imul(value ^ value >>> 13, 0xc2b2ae35);
-  return value ^ value >>> 16;
 }

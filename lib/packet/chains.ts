@@ -1,6 +1,16 @@
 /** No entry. */
 export const NONE = -1;
 
+/** What every hash starts from. It is secret, so that no sender can make keys collide. */
+export const SEED: number = Math.random() * 2 ** 32 | 0;
+
+/** One step of a hash: `mix(hash ^ word)`. */
+export function mix(value: number): number {
+  value = Math.imul(value ^ value >>> 16, 0x85ebca6b);
+  value = Math.imul(value ^ value >>> 13, 0xc2b2ae35);
+  return value ^ value >>> 16;
+}
+
 // The words of an entry that its chain uses.
 const HASH = 0;
 const NEXT = 1;
