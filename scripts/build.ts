@@ -47,6 +47,10 @@ function compile(outfile: string, arch: string, runtime?: string): void {
     "--trim",
     "--trim-locales=en",
     "--bytecode",
+    "--minify-whitespace",
+    "--minify-syntax",
+    // Code must be this much hotter to be compiled, so that no start-up code ever is.
+    "--compile-jit-policy=16",
     // What is imported on first use stays out of start-up.
     "--format=esm",
     "--splitting",

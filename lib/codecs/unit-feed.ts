@@ -35,6 +35,8 @@ export class UnitFeed implements Input {
   readonly #socket: UnitSocket;
   readonly #decoder: UnitDecoder;
   readonly #pauseMs: number;
+  readonly #closed = new AbortController();
+  #closing: Promise<void> | undefined;
 
   constructor(socket: UnitSocket, log: InputLog, canWait: boolean) {
     this.log = log;
@@ -44,7 +46,8 @@ export class UnitFeed implements Input {
     this.#pauseMs = Math.min(Math.ceil(socket.capacity / BYTES_A_MS), MAX_PAUSE_MS);
   }
 
-  async *read(stop: AbortSignal): AsyncIterable<Batch> {
+  async *read(asked: AbortSignal): AsyncIterable<Batch> {
+    const stop = AbortSignal.any([asked, this.#closed.signal]);
     const decoder = this.#decoder;
     const socket = this.#socket;
     const { maxQueued = Infinity } = socket;
@@ -63,8 +66,9 @@ export class UnitFeed implements Input {
     }
   }
 
-  close(): void | Promise<void> {
-    return this.#socket.close();
+  close(): Promise<void> {
+    this.#closed.abort();
+    return this.#closing ??= Promise.resolve(this.#socket.close());
   }
 
   /** Reads what was already queued at the stop. */
@@ -80,6 +84,7 @@ export class UnitFeed implements Input {
   #receiveRound(): number {
     const decoder = this.#decoder;
     let units = 0;
+    if (this.#closed.signal.aborted) return units;
     while (units < ROUND && !decoder.isFull && this.#socket.receive(decoder)) units++;
     this.#socket.afterRound?.();
     if (decoder.holdsFragments) decoder.expire();

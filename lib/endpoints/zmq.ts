@@ -14,11 +14,10 @@ import { parseZmqSpec, type ZmqSpec } from "../zmq/spec.ts";
 
 export interface ZmqOptions extends UnitOptions, CurveOptions {}
 
-/**
- * The messages that libzmq queues for each peer. A publisher needs room for a subscriber's pauses.
- * A pusher can wait, and the less is queued, the less goes down with a peer.
- */
-const HIGH_WATER_MARK = { pubsub: 1000, pushpull: 128 };
+/** The messages that libzmq queues for each peer on the way out. It is nmsgtool's figure. */
+const SEND_QUEUE = 1000;
+/** And on the way in. PULL's queue fills while an output is slow, so it is the shorter. */
+const RECEIVE_QUEUE = { pubsub: 1000, pushpull: 256 };
 /** Up to this, a message that is too large is counted. Past it, libzmq hangs up on the sender. */
 const MAX_MESSAGE_SIZE = 2 * MAX_RECORD_SIZE;
 /** About what libzmq and the kernel hold for one peer. */
@@ -46,7 +45,7 @@ export async function openInputs(
 ): Promise<Input[]> {
   const setup = setUp(text, "accept", options, context);
   const { name, pattern } = setup.spec;
-  const maxQueued = HIGH_WATER_MARK[pattern];
+  const maxQueued = RECEIVE_QUEUE[pattern];
   const link = await Link.open(pattern === "pubsub" ? "SUB" : "PULL", {
     RCVHWM: maxQueued,
     MAXMSGSIZE: BigInt(MAX_MESSAGE_SIZE),
@@ -83,7 +82,7 @@ export async function openOutputs(
   const { name, pattern } = setup.spec;
   const framing = { containerSize: JUMBO_CONTAINER_SIZE, sequenced: true, fragmented: false };
   const units = new UnitEncoder(framing, options, context.pool);
-  const sending = { ...SENDING, SNDHWM: HIGH_WATER_MARK[pattern] };
+  const sending = { ...SENDING, SNDHWM: SEND_QUEUE };
   if (pattern === "pushpull") {
     const link = await Link.open("PUSH", sending, setup);
     return [new Output(name, units, new ZmqDestination(link, setup))];

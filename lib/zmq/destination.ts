@@ -60,7 +60,8 @@ export class ZmqDestination implements Destination {
   sync({ giveUp }: Delivery): Promise<void> {
     const isEmpty = (fd: number) => unsentBytes(fd) === 0;
     return this.#until(() => {
-      return this.post() && this.outbox.size === 0 && [...this.link.connections].every(isEmpty);
+      return this.post() && this.outbox.size === 0 &&
+        [...this.link.connections.keys()].every(isEmpty);
     }, giveUp);
   }
 
@@ -117,7 +118,7 @@ export class ZmqDestination implements Destination {
     this.#lookedAt = performance.now();
     this.link.update();
     let isBlocked = false;
-    for (const fd of this.link.connections) isBlocked ||= !isReady(fd, "write");
+    for (const fd of this.link.connections.keys()) isBlocked ||= !isReady(fd, "write");
     this.outbox.collect(isBlocked ? WRITE_BUFFER_SIZE : 0);
     this.refresh();
   }

@@ -29,9 +29,9 @@ export interface LinkSetup {
 /** A socket on its endpoint, with its keys. It follows the connections, and reports on them. */
 export class Link {
   readonly socket: ZmqSocket;
-  /** The descriptors of the connections, with or without a finished handshake. */
-  readonly connections: Set<number> = new Set();
-  /** How many of those have finished it. */
+  /** By descriptor. One is a peer once it has finished its handshake. */
+  readonly connections: Map<number, { readonly remote: string; isPeer: boolean }> = new Map();
+  /** How many of those are peers. */
   peers = 0;
   /** Runs after each event, before any other call on the socket. */
   onChange?: (hasLostPeer: boolean) => void;
@@ -121,12 +121,10 @@ export class Link {
     switch (event.type) {
       case EVENT.CONNECTED:
       case EVENT.ACCEPTED:
-        this.connections.add(event.value);
+        this.connections.set(event.value, { remote: event.remote, isPeer: false });
         return;
       case EVENT.HANDSHAKE_SUCCEEDED:
-        this.peers++;
-        this.#retries = 0;
-        return this.#debug(`connected to ${event.remote || "a peer"}`);
+        return this.#connected(event);
       case EVENT.DISCONNECTED:
         return this.#disconnected(event);
       case EVENT.CONNECT_RETRIED:
@@ -140,19 +138,29 @@ export class Link {
     }
   }
 
+  /** This event has no descriptor, and with `ipc://` it has no address either. */
+  #connected({ remote }: SocketEvent): void {
+    const candidates = [...this.connections.values()].filter(({ isPeer }) => !isPeer);
+    const connection = candidates.find((each) => each.remote === remote) ?? candidates[0];
+    connection.isPeer = true;
+    this.peers++;
+    this.#retries = 0;
+    this.#debug(`connected to ${remote || "a peer"}`);
+  }
+
   #disconnected({ value: fd, remote }: SocketEvent): void {
     const { spec: { direction, endpoint }, curve } = this.#setup;
     const peer = direction === "accept" ? remote || "a peer" : "the peer";
     const failure = this.#failure;
     this.#failure = undefined;
-    this.connections.delete(fd);
-    if (this.peers > this.connections.size) {
+    if (this.connections.get(fd)?.isPeer) {
       this.peers--;
       this.#debug(`${peer} has gone`);
     } else if (direction === "connect" || failure?.type !== EVENT.HANDSHAKE_FAILED_AUTH) {
       this.#retries = RETRIES_BEFORE_WARNING;
       this.#warn(`the handshake with ${peer} failed: ${explainHandshake(failure, curve)}`);
     }
+    this.connections.delete(fd);
     if (direction === "accept") return;
     this.#redialTimer = setTimeout(() => {
       this.socket.disconnect(endpoint);

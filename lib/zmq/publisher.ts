@@ -7,6 +7,8 @@ export const TOPIC = "NMSG";
 const GRACE_MS = 3000;
 /** Subscribers that were already trying to connect have all come by then. */
 const GATHER_MS = 300;
+/** How long a live feed waits for one subscriber of several. */
+const PATIENCE_MS = 100;
 
 /** Publishes through XPUB, which is PUB to its peers, but tells who has subscribed. */
 export class Publisher extends ZmqDestination {
@@ -15,7 +17,8 @@ export class Publisher extends ZmqDestination {
   readonly #startsAt: number;
   /** The subscriptions that take our units. libzmq reports each once, for all who share it. */
   #topics = 0;
-  #aloneSince = performance.now();
+  #aloneSince: number | undefined;
+  #fullSince: number | undefined;
   #isDropping = false;
 
   constructor(link: Link, setup: LinkSetup) {
@@ -28,19 +31,23 @@ export class Publisher extends ZmqDestination {
     const now = performance.now();
     if (now < this.#startsAt) return false;
     if (this.#topics === 0 || this.link.peers === 0) {
-      return now - this.#aloneSince > GRACE_MS && this.#dropUnheard();
+      return now - (this.#aloneSince ??= now) > GRACE_MS && this.#dropUnheard();
     }
+    this.#aloneSince = undefined;
     this.#isDropping = false;
-    return super.post() || this.isLive && this.link.peers > 1 && this.#postPastSlow();
+    if (!super.post()) {
+      const hasWaited = now - (this.#fullSince ??= now) > PATIENCE_MS;
+      if (!(hasWaited && this.isLive && this.link.peers > 1 && this.#postPastSlow())) return false;
+    }
+    this.#fullSince = undefined;
+    return true;
   }
 
   protected override refresh(): void {
     for (let frames; (frames = this.link.socket.receiveFrames());) {
       const [isSubscribing] = frames[0];
       const topic = frames[0].toString("latin1", 1);
-      if (!(isSubscribing <= 1 && TOPIC.startsWith(topic))) continue;
-      this.#topics += isSubscribing ? 1 : -1;
-      this.#aloneSince = performance.now();
+      if (isSubscribing <= 1 && TOPIC.startsWith(topic)) this.#topics += isSubscribing ? 1 : -1;
     }
   }
 

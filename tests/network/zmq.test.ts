@@ -197,7 +197,8 @@ test("a message that is not NMSG, or is too large, is counted", async () => {
 test("sides that disagree on the pattern both say so", async () => {
   const endpoint = await tcpEndpoint();
   const receiver = await receive(`${endpoint},pubsub`);
-  const sender = send(small(), `${endpoint},pushpull`, "--linger", "0");
+  const args = ["-r", small().path, "-S", `${endpoint},pushpull`, "--linger", "0"];
+  const sender = await startNmsg(["relay", ...args]);
   for (const side of [receiver, sender]) await side.says(/agree on pubsub or pushpull/);
   assert.equal(summary(await sender.stop()).out, 0);
   await receiver.stop();
