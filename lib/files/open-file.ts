@@ -3,15 +3,8 @@ import { IoError } from "../errors.ts";
 import type { Pipe } from "../native/pipe.ts";
 import { STANDARD_STREAM } from "./source.ts";
 
-const { O_WRONLY, O_CREAT, O_APPEND, O_TRUNC, O_EXCL } = fs.constants;
-/** Appending keeps writes at the end of a file that a log rotator has emptied. */
-const FLAGS = {
-  replace: O_WRONLY | O_CREAT | O_APPEND | O_TRUNC,
-  append: O_WRONLY | O_CREAT | O_APPEND,
-  create: O_WRONLY | O_CREAT | O_APPEND | O_EXCL,
-};
-
-export type OpenMode = keyof typeof FLAGS;
+/** `create` fails if the file exists. */
+export type OpenMode = "replace" | "append" | "create";
 
 /** A file, a pipe or standard output, open for writing. Every failure is an `IoError`. */
 export interface OpenFile {
@@ -58,10 +51,17 @@ export async function openFile(
       const { openPipe } = await import("../native/pipe.ts");
       return new PipeFile(openPipe(target, "w"), name);
     }
-    return new DiskFile(target === 1 ? 1 : fs.openSync(path, FLAGS[mode], 0o644), path, name);
+    return new DiskFile(target === 1 ? 1 : openPath(path, mode), path, name);
   } catch (error) {
     throw new IoError(`write ${name}`, error);
   }
+}
+
+function openPath(path: string, mode: OpenMode): number {
+  // Appending keeps writes at the end of a file that a log rotator has emptied.
+  const fd = fs.openSync(path, mode === "create" ? "ax" : "a", 0o644);
+  if (mode === "replace" && fs.fstatSync(fd).size > 0) fs.ftruncateSync(fd);
+  return fd;
 }
 
 /** A file or a device, which takes bytes without waiting for a reader. */
