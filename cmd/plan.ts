@@ -4,6 +4,7 @@ import { UsageError } from "../lib/errors.ts";
 import { STANDARD_STREAM } from "../lib/files/source.ts";
 import { quote } from "../lib/suggest.ts";
 import { lookUpChannel } from "../lib/text/alias-files.ts";
+import { refuseUnusedAxaOptions } from "./options/axa.ts";
 import type { Settings } from "./settings.ts";
 
 /** Settings that read these files in order, or standard input if there is no input at all. */
@@ -21,6 +22,7 @@ export function resolveSettings(
 ): Required<Pick<Settings, "from" | "to">> & Settings {
   const { vendor, type, udpChannels = [], zmqChannels = [], strict, check } = settings;
   if (vendor !== undefined && type === undefined) throw new UsageError("-V needs -T as well");
+  refuseUnusedAxaOptions(settings);
   const resolved = {
     ...settings,
     type: vendor === undefined ? type : `${vendor}:${type}`,

@@ -5,7 +5,7 @@ import type { Input } from "../../lib/engine/input.ts";
 import { UsageError } from "../../lib/errors.ts";
 import { escapeForTerminal } from "../../lib/text/terminal.ts";
 import type { CommandSpec } from "../command.ts";
-import { AXA_CONNECTION, refuseUnusedAxaOptions } from "../options/axa.ts";
+import { AXA_CONNECTION } from "../options/axa.ts";
 import type { OptionGroup } from "../options/option.ts";
 import { READING_OPTIONS } from "../options/table.ts";
 import { integer } from "../options/values.ts";
@@ -55,7 +55,6 @@ async function serve(settings: Settings): Promise<number> {
   if (listen === undefined || feeds === undefined) {
     throw new UsageError('the server needs --listen and --feed; see "nmsg axa serve --help"');
   }
-  refuseUnusedAxaOptions(settings);
   const { AxaServer } = await import("../../lib/axa/server.ts");
   let server: AxaServer;
   return await runPipeline(settings, {
