@@ -1,4 +1,3 @@
-import type { ContentVisitor } from "../dns/contents.ts";
 import { DataError } from "../errors.ts";
 import { MAX_NESTING } from "../limits.ts";
 import type { Layout } from "../message/layout.ts";
@@ -7,10 +6,17 @@ import type { Batch } from "../wire/batch.ts";
 import { type ContentEntry, entriesOf } from "./content-table.ts";
 import type { FieldsFile } from "./fields-file.ts";
 import { LazyFields } from "./lazy-fields.ts";
-import { type ValueScanner, valueScanner } from "./value-scanners.ts";
+import {
+  ADDRESSES,
+  DOMAINS,
+  EITHER,
+  type Seeker,
+  type ValueScanner,
+  valueScanner,
+} from "./value-scanners.ts";
 
 type MessageScanner = (
-  visitor: ContentVisitor,
+  visitor: Seeker,
   bytes: Uint8Array,
   start: number,
   end: number,
@@ -34,7 +40,7 @@ export class Contents {
    * Shows `visitor` each address and domain in payload `i`, until it returns true, and returns
    * whether it did. A payload that does not decode is a `DataError`.
    */
-  scan(visitor: ContentVisitor, batch: Batch, i: number): boolean {
+  scan(visitor: Seeker, batch: Batch, i: number): boolean {
     const scanner = this.#scanners.get(batch.vid(i), batch.msgtype(i));
     return scanner !== undefined && scanner(visitor, batch.bytes, batch.start(i), batch.end(i));
   }
@@ -44,14 +50,17 @@ export class Contents {
     if (entries.length === 0) return () => false;
     const record = new LazyFields(layout);
     const steps = entries.flatMap(withOwner).map((entry) => {
-      const { field, when } = entry;
+      const { field, kind, when } = entry;
       const scan = field.nested ? this.#nested(field.nested, depth + 1) : valueScanner(entry);
-      return { field, when, scan };
+      const holds = kind === "ip" ? ADDRESSES : kind === "domain" ? DOMAINS : EITHER;
+      return { field, when, holds, scan };
     });
     return (visitor, bytes, start, end) => {
       record.decode(bytes, start, end);
+      const { seeks = EITHER } = visitor;
       for (let step = 0; step < steps.length; step++) {
-        const { field, when, scan } = steps[step];
+        const { field, when, holds, scan } = steps[step];
+        if ((holds & seeks) === 0) continue;
         if (when !== undefined && record.of(when.field)?.number !== when.number) continue;
         for (let n = 0, value = record.of(field); value !== undefined; n++, value = value.next) {
           if (depth === 0) {

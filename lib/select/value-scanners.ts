@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { tryParseIpv4, tryParseIpv6 } from "../bytes/address.ts";
 import { Sink } from "../bytes/sink.ts";
-import { CLASS_IN } from "../dns/codes.ts";
+import { CLASS_IN, RR_TYPES } from "../dns/codes.ts";
 import { type ContentVisitor, scanMessage, scanRdata } from "../dns/contents.ts";
 import { parseName } from "../dns/name.ts";
 import type { Value } from "../message/value.ts";
@@ -10,11 +10,31 @@ import type { ContentEntry, TextKind } from "./content-table.ts";
 import type { FieldReader } from "./lazy-fields.ts";
 import { refusalOf } from "./refusal.ts";
 
+// What a visitor looks for, and what a value may hold, as flags.
+export const ADDRESSES = 1;
+export const DOMAINS = 2;
+export const EITHER = ADDRESSES | DOMAINS;
+
+/** A visitor that may say what it looks for, so that the rest need not be read. */
+export interface Seeker extends ContentVisitor {
+  readonly seeks?: number;
+}
+
 /** Shows a visitor the addresses and domains in one value. True if the visitor ended the scan. */
-export type ValueScanner = (visitor: ContentVisitor, value: Value, record: FieldReader) => boolean;
+export type ValueScanner = (visitor: Seeker, value: Value, record: FieldReader) => boolean;
 
 const DNS_PORT = 53;
 const TCP_LENGTH_SIZE = 2;
+
+/** What the rdata of the commonest types can hold. */
+const RDATA_HOLDS = new Uint8Array(256).fill(EITHER);
+for (const name of ["A", "AAAA"]) RDATA_HOLDS[rrTypeNamed(name)] = ADDRESSES;
+for (const name of ["NS", "CNAME", "SOA", "PTR", "MX"]) RDATA_HOLDS[rrTypeNamed(name)] = DOMAINS;
+RDATA_HOLDS[rrTypeNamed("TXT")] = 0;
+
+function rrTypeNamed(name: string): number {
+  return RR_TYPES.parse(Buffer.from(name), 0, name.length);
+}
 
 const datagram = new Datagram();
 const wire = new Sink();
@@ -29,8 +49,11 @@ export function valueScanner(entry: ContentEntry): ValueScanner {
       return (visitor, { bytes, start, end }) => visitor.domain(bytes, start, end);
     case "rdata":
       return (visitor, { bytes, start, end }, record) => {
+        const rrtype = rrTypeOf(entry, record);
+        const holds = rrtype >>> 0 < RDATA_HOLDS.length ? RDATA_HOLDS[rrtype] : EITHER;
+        if ((holds & (visitor.seeks ?? EITHER)) === 0) return false;
         const rrclass = (entry.rrclass && record.of(entry.rrclass))?.number ?? CLASS_IN;
-        return scanRdata(visitor, bytes, start, end, rrTypeOf(entry, record), rrclass);
+        return scanRdata(visitor, bytes, start, end, rrtype, rrclass);
       };
     case "dns":
       return (visitor, { bytes, start, end }) => scanMessage(visitor, bytes, start, end);

@@ -1,6 +1,6 @@
 import { Sink } from "../bytes/sink.ts";
 import { toLowerCase } from "../dns/ascii.ts";
-import type { ContentVisitor } from "../dns/contents.ts";
+import { ADDRESSES, DOMAINS, type Seeker } from "./value-scanners.ts";
 import { prefixMask, type Watch } from "./watch.ts";
 
 /** Hears the tag of a watch that matches. Returning true ends the search. */
@@ -55,7 +55,8 @@ export class WatchSet {
   readonly #labelSizesAt = new Int32Array(MAX_NAME_SIZE);
 
   /** A visitor that stops at the first address or domain that any watch matches. */
-  readonly anyMatch: ContentVisitor = {
+  readonly anyMatch: Seeker & { seeks: number } = {
+    seeks: 0,
     address: (bytes, start, end) => this.matchAddress(bytes, start, end, stopAtFirst),
     domain: (bytes, start, end) => this.matchName(bytes, start, end, stopAtFirst),
   };
@@ -64,6 +65,7 @@ export class WatchSet {
   add(watch: Watch, tag = 0): void {
     if (watch.kind === "ip") {
       const { address, prefix } = watch;
+      this.anyMatch.seeks |= ADDRESSES;
       const prefixes = address.length === 4 ? this.#ipv4Prefixes : this.#ipv6Prefixes;
       if (!prefixes.includes(prefix)) {
         prefixes.push(prefix);
@@ -75,6 +77,7 @@ export class WatchSet {
       const { name, wildcard } = watch;
       const depth = findLabels(name, 0, name.length);
       if (depth === NONE) return;
+      this.anyMatch.seeks |= DOMAINS;
       (wildcard ? this.#wildcardAt : this.#exactAt)[depth] = 1;
       let hash = SEED;
       for (let level = 0; level <= depth; level++) {
