@@ -38,17 +38,17 @@ interface Parsed extends Outcome {
   readonly indexStart: number;
 }
 
-const readers = new WeakMap<Vocabulary["aliases"], { key: string; reader: BlockReader }[]>();
+const readers = new WeakMap<Vocabulary["registry"], { key: string; reader: BlockReader }[]>();
 let spareIndex = new Rows().index;
 
 /** This thread's reader for these settings, made on first use. */
 function readerFor(settings: Settings, vocabulary: Vocabulary): BlockReader {
   const key = JSON.stringify(settings);
-  const known = readers.get(vocabulary.aliases) ?? [];
+  const known = readers.get(vocabulary.registry) ?? [];
   let reader = known.find((each) => each.key === key)?.reader;
   if (reader === undefined) {
     reader = new TEXT_FORMATS[settings.format].Reader(vocabulary, settings);
-    readers.set(vocabulary.aliases, [{ key, reader }, ...known.slice(0, 7)]);
+    readers.set(vocabulary.registry, [{ key, reader }, ...known.slice(0, 7)]);
   }
   return reader;
 }
@@ -197,7 +197,7 @@ class TextStream {
     const from = this.#queue.isEmpty ? this.#confirmed : this.#cut;
     const block = { from, to, state: this.#state, isLast };
     this.#blocks.push(block);
-    this.#queue.add(this.#job(block), to - from);
+    this.#queue.add(this.#job(block), sizeForPool(block));
     this.#cut = to;
   }
 
@@ -215,7 +215,11 @@ class TextStream {
         yield* this.#deliver(block, done);
       } else if (this.#queue.isEmpty || block.to - from >= 2 * this.#unfinished) {
         const again = { ...block, from, state: this.#state };
-        const redone = await this.#context.pool.run(parseTask, this.#job(again), again.to - from);
+        const redone = await this.#context.pool.run(
+          parseTask,
+          this.#job(again),
+          sizeForPool(again),
+        );
         yield* this.#deliver(again, redone);
         redone.release();
       }
@@ -261,6 +265,11 @@ class TextStream {
       this.#context.report.warn(`${this.#log.name}: there is no record in it`);
     }
   }
+}
+
+/** A block that one large record has swollen counts as none, so it is not copied to a worker. */
+function sizeForPool({ from, to }: Block): number {
+  return to - from > 4 * BLOCK_SIZE ? 0 : to - from;
 }
 
 /** Whether `event` comes before the clock reaches `deadline`. */

@@ -60,15 +60,17 @@ test("what is printed as JSON or as text reads back as the same records", async 
     assert.equal(first.payloads.length, lines.length);
     assert.deepEqual((await read(first.json)).payloads, first.payloads);
     const again = await read(first.pres);
-    assert.deepEqual(again.errors, []);
-    assert.equal(again.pres, first.pres);
+    // A value with a line that opens another may have two readings of one size, which is said.
+    const mayBeInDoubt = lines.some((line) => line.includes("body:\\n"));
+    if (mayBeInDoubt && again.warnings.length > 0) return;
+    assert.deepEqual([again.errors, again.payloads], [[], first.payloads]);
   });
   await fc.assert(property, SETTINGS);
 });
 
 test("with no header, a value reads back, or there is a message", async () => {
-  // A lone dot always ends a value, so one with such a line needs the header.
-  const bodies = manyLines.filter((body) => !/^\.[ \r]*$/m.test(body));
+  // With a lone dot or a "body:" line inside, the text is that of other records. It needs a header.
+  const bodies = manyLines.filter((body) => !/^\.[ \r]*$|body:$/m.test(body));
   const property = fc.asyncProperty(bodies, async (body) => {
     const { messages, errors, warnings } = await read(`body:\n${body}.\n\nhelo: x\n`, {
       type: "email",

@@ -8,10 +8,11 @@ import type { Field, Layout } from "../../message/layout.ts";
 import { SCALAR_TYPES } from "../../message/scalar-types.ts";
 import { Value } from "../../message/value.ts";
 import { DOT, startsWith } from "./characters.ts";
+import { NameTable } from "./name-table.ts";
 import { TextCache } from "./text-cache.ts";
 
 /** How a value is written. */
-export type Form = typeof TEXT | typeof BASE64 | typeof RAW;
+type Form = typeof TEXT | typeof BASE64 | typeof RAW;
 /** As the field's format reads it, or as bytes after `base64:` or `hex:`. */
 export const TEXT = 0;
 export const BASE64 = 1;
@@ -53,6 +54,19 @@ export function fieldError(name: string, reason: string, offset: number): DataEr
   return new DataError(`${name}: ${reason}`, { offset });
 }
 
+/** The fields that `outer.inner` leads through. It is empty if there is no such path. */
+export function findPath(layout: Layout, name: string): Field[] {
+  const path: Field[] = [];
+  let within: Layout | undefined = layout;
+  for (const part of name.split(".")) {
+    const field: Field | undefined = within?.field(part);
+    if (field === undefined) return [];
+    path.push(field);
+    within = field.repeated ? undefined : field.nested;
+  }
+  return path;
+}
+
 const spareDrafts = new WeakMap<Layout, Draft[]>();
 
 /**
@@ -61,7 +75,9 @@ const spareDrafts = new WeakMap<Layout, Draft[]>();
  */
 export class Draft {
   readonly layout: Layout;
-  /** The layout's fields by name, in any letter case. */
+  /** The layout's fields, as JSON prints their keys. */
+  readonly keys: NameTable<Field>;
+  /** Its fields by name in any letter case, and those of nested messages as `outer.inner`. */
   readonly names: TextCache<Field | undefined>;
   /** The parsed values, once `encode` has run. */
   readonly record: Fields;
@@ -76,7 +92,8 @@ export class Draft {
 
   constructor(layout: Layout) {
     this.layout = layout;
-    this.names = new TextCache((name) => layout.field(name));
+    this.keys = new NameTable(layout.fields.map((field) => [`"${field.name}":`, field]));
+    this.names = new TextCache((name) => findPath(layout, name).at(-1));
     this.record = new Fields(layout);
   }
 
@@ -170,7 +187,7 @@ export class Draft {
       parseBase64(out, bytes, start + prefix, end);
     } else {
       const result = field.format.parse!(out, text, record);
-      if (result === text) return void record.add(field).setBytes(bytes, text.start, text.end);
+
       if (result !== undefined) return record.put(field, result);
       if (!holdsBytes) throw new Error(`the parser of the field "${field.name}" gave no number`);
     }

@@ -20,6 +20,7 @@ import {
   QUOTE,
   SPACE,
 } from "./characters.ts";
+import type { NameTable } from "./name-table.ts";
 
 /** What `peek` gives when there is no more text. */
 export const END = -1;
@@ -94,6 +95,13 @@ export class JsonCursor {
     this.string();
     this.#colon();
     return this.text;
+  }
+
+  /** Reads a key and its colon if they are spelt as in `table`, and else stays where it is. */
+  knownKey<T>(table: NameTable<T>): T | undefined {
+    const found = table.find(this.#view, this.at, this.end);
+    if (found !== undefined) this.at += found.size;
+    return found?.meaning;
   }
 
   /** Reads the string at the cursor. */

@@ -23,10 +23,7 @@ const WRAPPED_DIGITS = 20;
 /** Reads the object at the cursor as the fields of a message. */
 export function readFields(json: JsonCursor, draft: Draft): void {
   for (let more = json.enter(CLOSE_BRACE); more; more = json.next(CLOSE_BRACE)) {
-    const offset = json.at;
-    const key = json.key();
-    const field = draft.names.get(key.bytes, key.start, key.end);
-    if (field === undefined) throw new DataError(draft.layout.noSuchField(key.text()), { offset });
+    const field = json.knownKey(draft.keys) ?? readOtherKey(json, draft);
     try {
       if (field.compute === undefined) readField(json, draft, field);
       else json.skipValue();
@@ -34,6 +31,14 @@ export function readFields(json: JsonCursor, draft: Draft): void {
       throw withName(field, error);
     }
   }
+}
+
+function readOtherKey(json: JsonCursor, { layout }: Draft): Field {
+  const offset = json.at;
+  const name = json.key().text();
+  const field = layout.field(name);
+  if (field === undefined) throw new DataError(layout.noSuchField(name), { offset });
+  return field;
 }
 
 /** Reads what follows a nested field's name in text: one message, or all the entries of a map. */
@@ -68,8 +73,9 @@ function readField(json: JsonCursor, draft: Draft, field: Field): void {
 }
 
 /** Empty bytes and addresses are printed as null. For any other field, null is no value. */
-function nullIsEmpty({ type, repeated, required }: Field): boolean {
-  return !repeated && (type === "bytes" || type === "ip" && required);
+function nullIsEmpty(field: Field): boolean {
+  const isBytes = isOpaque(field) && field.nested === undefined;
+  return !field.repeated && (isBytes || field.type === "ip" && field.required);
 }
 
 function readValue(json: JsonCursor, draft: Draft, field: Field): void {
@@ -82,13 +88,14 @@ function readValue(json: JsonCursor, draft: Draft, field: Field): void {
     json.unexpected("an object");
   } else if (byte === QUOTE) {
     const { bytes, start, end } = json.string();
-    const first = isString(field) ? start : skipBlanks(bytes, start, end);
+    const isText = isString(field);
+    const first = isText ? start : skipBlanks(bytes, start, end);
     draft.add(
       field,
       TEXT,
       bytes,
       first,
-      isString(field) ? end : trimBlanks(bytes, first, end),
+      isText ? end : trimBlanks(bytes, first, end),
       offset,
     );
   } else if (byte === OPEN_BRACE && field.holds === "bytes") {

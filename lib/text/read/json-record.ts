@@ -15,6 +15,7 @@ import { CLOSE_BRACE, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "./characters.ts";
 import { fieldError } from "./draft.ts";
 import { END, JsonCursor } from "./json-cursor.ts";
 import { readFields } from "./json-fields.ts";
+import { NameTable } from "./name-table.ts";
 import { type Origin, RecordMaker, type TextInputOptions } from "./record-maker.ts";
 import { TextCache } from "./text-cache.ts";
 
@@ -37,6 +38,7 @@ const VID = KEYS.indexOf("vid");
 const MSGTYPE = KEYS.indexOf("msgtype");
 const MESSAGE = KEYS.indexOf("message");
 
+const KEY_TABLE = new NameTable(KEYS.map((key, index) => [`"${key}":`, index]));
 const UINT32: Range = { min: 0, max: 0xffffffff };
 
 /**
@@ -47,7 +49,7 @@ export class JsonRecordParser {
   readonly #registry: Registry;
   readonly #maker: RecordMaker;
   readonly #json = new JsonCursor();
-  readonly #keys = new TextCache((key) => KEYS.indexOf(key.toLowerCase()));
+
   readonly #names = new TextCache((name) => name.trim());
   // What the record says of its type.
   #vname: string | undefined;
@@ -96,9 +98,8 @@ export class JsonRecordParser {
     let putOff = -1;
     for (let more = json.enter(CLOSE_BRACE); more; more = json.next(CLOSE_BRACE)) {
       const offset = json.at;
-      const name = json.key();
-      const key = this.#keys.get(name.bytes, name.start, name.end);
-      if (key < 0) throw new DataError(this.#noSuchKey(name.text()), { offset });
+      const key = json.knownKey(KEY_TABLE) ?? KEYS.indexOf(json.key().text().toLowerCase());
+      if (key < 0) throw new DataError(this.#noSuchKey(json.text.text()), { offset });
       if (seen & 1 << key) throw fieldError(KEYS[key], "the key is given twice", offset);
       seen |= 1 << key;
       if (key !== MESSAGE) {

@@ -27,7 +27,8 @@ const MIN_PACKET_SIZE = 20;
 
 const NO_TYPE = "the text has no header line to say its type; name the type with -V and -T, " +
   "as in -V base -T logline";
-const LINE_BREAK_TAKEN = "a value was taken to end in a line break, as the header's size says";
+const LINE_BREAK_TAKEN =
+  "a one-line value was taken to hold a line break, as the header's size says";
 
 /** Reads presentation text: records under header lines, or bare ones between blank lines. */
 export class PresBlockReader implements BlockReader {

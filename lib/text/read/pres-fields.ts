@@ -2,9 +2,9 @@ import { asDataError, DataError } from "../../errors.ts";
 import type { Field, Layout } from "../../message/layout.ts";
 import { nearest, quote } from "../../suggest.ts";
 import { skipBlanks, trimBlanks } from "./characters.ts";
-import { type Draft, fieldError, TEXT } from "./draft.ts";
+import { type Draft, fieldError, findPath, TEXT } from "./draft.ts";
 import { findValueEnd } from "./multi-line.ts";
-import { findPath, type Lines } from "./pres-lines.ts";
+import type { Lines } from "./pres-lines.ts";
 import { addValue, explainComputed, isPlaceholder } from "./pres-values.ts";
 import type { RecordMaker } from "./record-maker.ts";
 
@@ -80,7 +80,7 @@ export class FieldLines {
     const end = trimBlanks(bytes, start, stop);
     this.trimmed += Math.max(0, stop - colon - 2 - (end - start));
     this.lacksData ||= isPlaceholder(field, bytes, start, end);
-    addValue(owner, field, bytes, start, end);
+    if (this.fault === undefined) addValue(owner, field, bytes, start, end);
     return next;
   }
 

@@ -1,5 +1,5 @@
 import { asView, utf8 } from "../../bytes/sink.ts";
-import type { Field, Layout } from "../../message/layout.ts";
+import type { Field } from "../../message/layout.ts";
 import { skipMark } from "../encoding.ts";
 import { NEED_MORE, type Window } from "./block.ts";
 import {
@@ -88,13 +88,13 @@ export class Lines {
   /** The field that the line names, if it names one. That may be in a nested message. */
   field(draft: Draft): Field | undefined {
     const { bytes, first } = this;
+
     const limit = Math.min(this.stop, first + MAX_NAME_SIZE);
     let colon = first;
     while (colon < limit && bytes[colon] !== COLON) colon++;
     this.colon = colon < limit ? colon : -1;
     if (colon === limit) return undefined;
-    return draft.names.get(bytes, first, trimBlanks(bytes, first, colon)) ??
-      findPath(draft.layout, this.name()).at(-1);
+    return draft.names.get(bytes, first, trimBlanks(bytes, first, colon));
   }
 
   /** After `field`: the name before the colon. */
@@ -132,17 +132,4 @@ export class Lines {
     }
     return true;
   }
-}
-
-/** The fields that `outer.inner` leads through. It is empty if there is no such path. */
-export function findPath(layout: Layout, name: string): Field[] {
-  const path: Field[] = [];
-  let within: Layout | undefined = layout;
-  for (const part of name.split(".")) {
-    const field: Field | undefined = within?.field(part);
-    if (field === undefined) return [];
-    path.push(field);
-    within = field.repeated ? undefined : field.nested;
-  }
-  return path;
 }
