@@ -2,6 +2,7 @@
 import type { Context } from "../engine/context.ts";
 import type { Input } from "../engine/input.ts";
 import type { Output } from "../engine/output.ts";
+import { UsageError } from "../errors.ts";
 import { parseAddress } from "../kafka/address.ts";
 import { containerEncoder, jsonEncoder, type Records } from "../kafka/encoders.ts";
 import { KafkaInput } from "../kafka/input.ts";
@@ -17,6 +18,11 @@ export async function openInputs(
   context: Context,
 ): Promise<Input[]> {
   const link = new Link("read", `kafka:${spec}`, parseAddress(spec), options, context.report);
+  if (options.allOrNothing && link.address.group !== undefined) {
+    throw new UsageError(
+      "--strict could discard records that a Kafka group has committed; leave it out",
+    );
+  }
   return [await KafkaInput.open(link, options, context)];
 }
 

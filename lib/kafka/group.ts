@@ -49,15 +49,14 @@ export class Group {
       return [partition, offset >= 0 ? offset : survey.starts.get(partition) ?? 0];
     }));
     this.#positions.add(starts, survey.ends);
+    const firstCommit: [Position, number][] = [];
     for (const [partition, offset] of committed) {
-      this.#committed.set(this.#positions.get(partition)!, offset);
+      const position = this.#positions.get(partition)!;
+      if (offset >= 0) this.#committed.set(position, offset);
+      else firstCommit.push([position, position.next]);
     }
     // Otherwise the successor of a worker that dies early would start at a later "newest".
-    await this.#commit(
-      this.#marks(this.#committed).filter(([position]) => {
-        return this.#committed.get(position)! < 0;
-      }),
-    );
+    await this.#commit(firstCommit);
     this.#consumer.accept(starts);
     this.#isRebalancing = false;
     this.#link.debug(2, `assigned partitions: ${partitions.join(", ") || "none"}`);

@@ -48,6 +48,8 @@ export class Link implements Listener {
   readonly #options: KafkaOptions;
   readonly #report: Reporter;
   readonly #settings: readonly Setting[];
+  /** When each error code was last warned of. */
+  readonly #warnedAt = new Map<number, number>();
   #failure: IoError | undefined;
   #lastError: string | undefined;
   #hasAnswered = false;
@@ -106,6 +108,11 @@ export class Link implements Listener {
     // This one only sums up others, which give the causes.
     if (code === ERROR.allBrokersDown) return;
     this.#lastError = text.replace(/ \(after \d+ms in state .*/s, "");
+    // An outage gives an error for each connection, and again at each attempt.
+    if (this.troubledAt - (this.#warnedAt.get(code) ?? -Infinity) < REMINDER_MS) {
+      return this.debug(3, text);
+    }
+    this.#warnedAt.set(code, this.troubledAt);
     this.warn(`${this.#lastError}; trying again`);
   }
 

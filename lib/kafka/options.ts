@@ -1,11 +1,15 @@
-import type { UnitOptions } from "../codecs/unit-encoder.ts";
-import type { RouterOptions } from "../engine/router.ts";
-import type { TextOptions } from "../text/styles.ts";
 import type { TextInputOptions } from "../codecs/text-stream.ts";
+import type { UnitOptions } from "../codecs/unit-encoder.ts";
+import type { EngineOptions } from "../engine/engine.ts";
+import type { TextOptions } from "../text/styles.ts";
 
 /** The options of Kafka inputs and outputs. */
 export interface KafkaOptions
-  extends UnitOptions, TextOptions, TextInputOptions, Pick<RouterOptions, "count"> {
+  extends
+    UnitOptions,
+    TextOptions,
+    TextInputOptions,
+    Pick<EngineOptions, "count" | "allOrNothing"> {
   /** The field whose value is the key of each JSON record that is written. */
   readonly kafkaKey?: string;
   /** librdkafka's properties: the path of an INI file, or `NAME=VALUE` pairs between colons. */

@@ -91,6 +91,7 @@ class TopicWriter implements Destination<Records> {
     } finally {
       this.#closing.abort();
       await this.#serving;
+      this.#producer.serve();
       if (this.#pendingPayloads > 0) this.#lose(this.#pendingPayloads);
       await this.#producer.close();
     }
@@ -129,10 +130,10 @@ class TopicWriter implements Destination<Records> {
   async #serveUntilClosed(): Promise<void> {
     const { signal } = this.#closing;
     while (!signal.aborted) {
-      await this.#producer.wait(signal);
       this.#producer.serve();
       this.#reportFailures();
       this.#served.ring();
+      await this.#producer.wait(signal);
     }
   }
 

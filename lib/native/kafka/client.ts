@@ -74,7 +74,7 @@ export class KafkaClient {
     rd.rd_kafka_set_log_queue(this.handle, this.mainQueue);
   }
 
-  /** Waits for an event, after the queues have been emptied. Only one caller may wait. */
+  /** Waits for an event. Empty the queues first: only an empty one rings. One caller may wait. */
   async wait(signal: AbortSignal, timeoutMs?: number): Promise<void> {
     await waitFor(this.#doorbell, "read", signal, timeoutMs);
     libc().eventfd_read(this.#doorbell, new Uint8Array(8));
