@@ -49,8 +49,8 @@ function compile(outfile: string, arch: string, runtime?: string): void {
     "--bytecode",
     "--minify-whitespace",
     "--minify-syntax",
-    // Code must be this much hotter to be compiled, so that no start-up code ever is.
-    "--compile-jit-policy=16",
+    // cmd/executable.ts undoes this after start-up.
+    "--compile-jit-policy=50",
     // What is imported on first use stays out of start-up.
     "--format=esm",
     "--splitting",
@@ -62,7 +62,7 @@ function compile(outfile: string, arch: string, runtime?: string): void {
     `--asset=node_modules/zeromq/${libzmqFile(arch)}`,
     `--outfile=${outfile}`,
     "--root=.",
-    "cmd/main.ts",
+    "cmd/executable.ts",
     ...WORKER_ENTRIES.map((entry) => `${entry}.ts`),
   ], { cwd: ROOT, encoding: "utf8" });
   if (status !== 0) throw new Error(`bun build failed:\n${error?.message ?? stderr}`);

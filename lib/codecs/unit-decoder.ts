@@ -1,7 +1,7 @@
 import { readUint16, type Sink } from "../bytes/sink.ts";
 import type { InputLog } from "../engine/input.ts";
 import { asDataError, DataError } from "../errors.ts";
-import { MiB } from "../limits.ts";
+import { KiB } from "../limits.ts";
 import type { Batch } from "../wire/batch.ts";
 import { BatchBuilder } from "../wire/batch-builder.ts";
 import { type Findings, readContainer } from "../wire/container-reader.ts";
@@ -10,6 +10,8 @@ import { SequenceTracker } from "../wire/sequences.ts";
 import { FRAGMENT_FLAG, readHeader, ZLIB_FLAG } from "../wire/unit.ts";
 import { inflateBody } from "../wire/zlib.ts";
 
+/** A batch of this size is still in the processor's cache when it is written out. */
+const BATCH_SIZE = 256 * KiB;
 /** The first two bytes of a zlib stream at the default level. */
 const ZLIB_HEADER = 0x789c;
 
@@ -71,7 +73,7 @@ export class UnitDecoder {
 
   /** Whether it is time to `take`. */
   get isFull(): boolean {
-    return this.#builder.sink.length >= MiB;
+    return this.#builder.sink.length >= BATCH_SIZE;
   }
 
   /** Whether fragments are waiting, so that `expire` is due about once a second. */

@@ -29,7 +29,7 @@ const IP_RECVERR = [0, 11] as const;
 const IPV6_RECVERR = [41, 25] as const;
 
 /** The datagrams that one call can take. Only the memory that they fill is ever touched. */
-const SLOTS = 64;
+const SLOTS = 16;
 /** Room for any datagram. The odd size keeps the slots out of each other's cache lines. */
 const SLOT_SIZE = 64 * KiB + 320;
 /** `struct mmsghdr`, and `struct iovec`. */

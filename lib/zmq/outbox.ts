@@ -1,7 +1,7 @@
-import type { Sink } from "../bytes/sink.ts";
+import { Sink } from "../bytes/sink.ts";
 import type { OutputCounters } from "../engine/counters.ts";
 import type { Piece } from "../engine/output.ts";
-import { Spares } from "../engine/spares.ts";
+import { KiB } from "../limits.ts";
 import type { ZmqSocket } from "../native/zmq-socket.ts";
 
 /** A copy of one container, and the payloads that share its fate. */
@@ -13,6 +13,8 @@ interface Letter {
 
 /** The "N" that every unit starts with, and that libzmq clears when it lets go of a message. */
 const FIRST_BYTE = 0x4e;
+/** Room for any container but one with a single large payload. */
+const USUAL_SIZE = 8 * KiB;
 
 /** Memory that libzmq has not let go of. It must outlive the outbox, and must not be reused. */
 let orphans: Sink[] = [];
@@ -28,7 +30,8 @@ function isHeld(sink: Sink): boolean {
 export class Outbox {
   /** The bytes of all messages that are not counted yet. */
   size = 0;
-  readonly #spares = new Spares();
+  /** There are never more of these than were once on their way together. */
+  readonly #spares: Sink[] = [];
   #waiting: Letter[] = [];
   #lent: Letter[] = [];
   /** libzmq has let go of these, but their last bytes may still be in its write buffer. */
@@ -39,7 +42,9 @@ export class Outbox {
   }
 
   add({ parts: [unit], payloads }: Pick<Piece, "parts" | "payloads">, counters: OutputCounters) {
-    const sink = this.#spares.take();
+    const sink = unit.length > USUAL_SIZE
+      ? new Sink(unit.length)
+      : this.#spares.pop() ?? new Sink(USUAL_SIZE);
     sink.copy(unit);
     this.size += unit.length;
     this.#waiting.push({ sink, payloads, counters });
@@ -104,6 +109,7 @@ export class Outbox {
 
   #discard(sink: Sink): void {
     this.size -= sink.length;
-    this.#spares.give(sink);
+    sink.length = 0;
+    if (sink.bytes.length === USUAL_SIZE) this.#spares.push(sink);
   }
 }

@@ -62,7 +62,7 @@ test("a plug-in has the runtime's APIs, and no .env or bunfig.toml is read", isB
 
 test("a kicker inherits no socket", async () => {
   const path = scratch({
-    kicker: '#!/bin/sh\nls -l /proc/$$/fd/ > "$1.part"; mv "$1.part" seen\n',
+    kicker: '#!/bin/sh\nls -l /proc/self/fd/ > "$1.part"; mv "$1.part" seen\n',
   });
   fs.chmodSync(path("kicker"), 0o755);
   const [udp, zmq] = [await udpAddress(), await tcpEndpoint()];
@@ -72,6 +72,6 @@ test("a kicker inherits no socket", async () => {
   await until(() => fs.existsSync(path("seen")));
   await relay.stop();
   const beyondStandard = fs.readFileSync(path("seen"), "utf8").replace(/ [012] -> .*/g, "");
-  assert.match(beyondStandard, /kicker/);
+  assert.match(beyondStandard, / 3 -> /);
   assert.doesNotMatch(beyondStandard, /socket:|anon_inode:|memfd:/);
 });
