@@ -20,7 +20,7 @@ export function resolveSettings(
   settings: Settings,
   report: Reporter,
 ): Required<Pick<Settings, "from" | "to">> & Settings {
-  const { vendor, type, udpChannels = [], zmqChannels = [], strict, check } = settings;
+  const { vendor, type, udpChannels = [], zmqChannels = [], fields, strict, check } = settings;
   if (vendor !== undefined && type === undefined) throw new UsageError("-V needs -T as well");
   refuseUnusedAxaOptions(settings);
   const resolved = {
@@ -32,7 +32,9 @@ export function resolveSettings(
       ...udpChannels.flatMap((name) => channelInputs(name, "udp", report)),
       ...zmqChannels.flatMap((name) => channelInputs(name, "zmq", report)),
     ],
-    to: settings.to?.length ? settings.to : [{ kind: "pres", spec: STANDARD_STREAM }],
+    to: settings.to?.length
+      ? settings.to
+      : [{ kind: fields ? "json" : "pres", spec: STANDARD_STREAM }],
   };
   // Printing a record to nowhere is what shows that all of its payload can be read.
   return check ? { ...resolved, to: [{ kind: "json", spec: "/dev/null" }] } : resolved;

@@ -26,8 +26,8 @@ export const cat: CommandSpec = {
     ["nmsg cat a.nmsg b.nmsg.gz -z -w all.nmsg", "Join two files into one, compressed"],
   ],
   run(files, settings) {
-    const { to = [], json, fields } = settings;
-    const printed = json || fields && to.length === 0 ? [{ kind: "json", spec: "-" }] : [];
+    const { to = [], json } = settings;
+    const printed = json ? [{ kind: "json", spec: "-" }] : [];
     return runPipeline({ ...withFiles(settings, "file", files), to: [...to, ...printed] });
   },
 };

@@ -3,7 +3,7 @@ import type { Context } from "../engine/context.ts";
 import type { Emit, Encoder, Piece } from "../engine/output.ts";
 import type { Done, Task } from "../engine/task.ts";
 import { DataError } from "../errors.ts";
-import { csvHeader } from "../text/columns.ts";
+import { columnsOfType, csvHeader } from "../text/columns.ts";
 import { explainBadPayload } from "../text/record-writer.ts";
 import { type TextOptions, type TextStyle, writerFor } from "../text/styles.ts";
 import { Batch, COLUMNS } from "../wire/batch.ts";
@@ -40,12 +40,17 @@ export class TextEncoder implements Encoder {
   readonly #style: TextStyle;
   readonly #context: Context;
 
-  constructor(format: TextStyle["format"], { endline, fields }: TextOptions, context: Context) {
+  constructor(format: TextStyle["format"], options: TextOptions, context: Context) {
+    const { endline, type } = options;
+    // A table of one type has a column for each of its fields.
+    const ofType = format === "csv" && type !== undefined;
+    const fields = options.fields ??
+      (ofType ? columnsOfType(context.registry.require(type)) : undefined);
     this.#style = { format, endline, fields };
     this.#context = context;
     // A wrong column is refused now, and not at the first record.
     if (format === "csv" || fields !== undefined) writerFor(this.#style, context);
-    if (format === "csv") this.header = Buffer.from(csvHeader(context, fields));
+    if (format === "csv") this.header = Buffer.from(csvHeader(fields));
   }
 
   encode(batch: Batch, emit: Emit): void {

@@ -53,7 +53,7 @@ export function columnsWriter(
 }
 
 /** The first row of a CSV file. */
-export function csvHeader(_vocabulary: Vocabulary, fields?: readonly string[]): string {
+export function csvHeader(fields?: readonly string[]): string {
   const cells = (fields ?? [...ENVELOPE, "message"]).map((name) => {
     const cell = new Sink();
     cell.text(name);

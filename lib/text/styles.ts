@@ -9,10 +9,12 @@ export interface TextOptions {
   readonly endline?: string;
   /** The columns of flat JSON, or of CSV. */
   readonly fields?: readonly string[];
+  /** The only type that will be written, `VENDOR:TYPE`. Its fields are then CSV's columns. */
+  readonly type?: string;
 }
 
 /** All that decides how a record is written. */
-export interface TextStyle extends TextOptions {
+export interface TextStyle extends Omit<TextOptions, "type"> {
   readonly format: "pres" | "json" | "csv";
 }
 
