@@ -20,6 +20,8 @@ import { addFrame } from "./payloads.ts";
 
 const MAX_CONNECTIONS = 1024;
 const HANDSHAKE_MS = 10_000;
+/** So that a sender whose host has vanished does not keep its place for ever. */
+const KEEP_ALIVE_MS = 60_000;
 /** Senders are not read while this much waits for the outputs. */
 const MAX_WAITING = MiB;
 /** No query and response need more than this. Larger frames share one allowance. */
@@ -35,13 +37,13 @@ export class DnstapListener implements Input {
   readonly canWait = true;
   readonly server: net.Server = net.createServer((socket) => this.#serve(socket));
   readonly #report: Reporter;
-  readonly #sockets = new Set<net.Socket>();
+  /** Each connection, and the size of its largest frame if that was unusually large. */
+  readonly #sockets = new Map<net.Socket, number>();
   /** One is filled while the other's batch is on loan. */
   #filling = new BatchBuilder();
   #lent = new BatchBuilder();
   readonly #arrived = new Bell();
   readonly #taken = new Bell();
-  #largeFrameMemory = 0;
   /** What ends the run: a fault of ours, or bad data in a strict run. */
   #failure: unknown;
 
@@ -59,7 +61,7 @@ export class DnstapListener implements Input {
       else await this.#arrived.wait(stop);
     }
     const deadline = performance.now() + LAST_READS_MS;
-    while (this.#sockets.size > 0 && performance.now() < deadline) {
+    while (performance.now() < deadline) {
       if (this.#filling.count === 0) await this.#arrived.wait(undefined, QUIET_MS);
       if (this.#filling.count === 0) break;
       yield this.#take();
@@ -71,7 +73,7 @@ export class DnstapListener implements Input {
 
   close(): void {
     if (this.server.listening) this.server.close();
-    for (const socket of this.#sockets) socket.destroy();
+    for (const socket of this.#sockets.keys()) socket.destroy();
     this.#sockets.clear();
     this.#taken.ring();
   }
@@ -86,7 +88,8 @@ export class DnstapListener implements Input {
     const peer = socket.remotePort ? `${socket.remoteAddress}/${socket.remotePort}` : "a sender";
     // The reading loop hears of errors too.
     socket.on("error", () => {});
-    this.#sockets.add(socket);
+    if (socket.remotePort) socket.setKeepAlive(true, KEEP_ALIVE_MS);
+    this.#sockets.set(socket, 0);
     this.#converse(socket, peer).catch((error) => {
       if (this.#sockets.has(socket)) this.#explainHangUp(error, peer);
     }).catch((failure) => {
@@ -115,11 +118,12 @@ export class DnstapListener implements Input {
     const reader = ByteReader.from(socket);
     const stream = new FrameStreamReader(reader, this.#handler(socket, peer, handshake));
     try {
-      for (let wanted = stream.takeFrames(); await this.#fill(reader, wanted);) {
+      for (let wanted = stream.takeFrames(); await reader.fill(wanted);) {
         if (!this.#sockets.has(socket)) return;
         const { offset } = reader;
         wanted = stream.takeFrames();
         this.log.counters.bytes += reader.offset - offset;
+        this.#makeRoom(socket, wanted);
         if (this.#filling.count > 0) this.#arrived.ring();
         while (this.#filling.sink.length > MAX_WAITING && this.#sockets.has(socket)) {
           await this.#taken.wait();
@@ -156,16 +160,13 @@ export class DnstapListener implements Input {
     };
   }
 
-  async #fill(reader: ByteReader, wanted: number): Promise<boolean> {
-    const charge = wanted > USUAL_FRAME_SIZE ? wanted : 0;
-    this.#largeFrameMemory += charge;
-    try {
-      if (charge === 0 || this.#largeFrameMemory <= LARGE_FRAME_MEMORY) {
-        return await reader.fill(wanted);
-      }
-      throw new DataError(`there is no room for its frame of ${wanted} bytes`);
-    } finally {
-      this.#largeFrameMemory -= charge;
-    }
+  /** A reader keeps the room that its largest frame took, so that is charged until it hangs up. */
+  #makeRoom(socket: net.Socket, size: number): void {
+    const held = this.#sockets.get(socket);
+    if (held === undefined || size <= Math.max(held, USUAL_FRAME_SIZE)) return;
+    let charged = size - held;
+    for (const each of this.#sockets.values()) charged += each;
+    if (charged > LARGE_FRAME_MEMORY) throw new DataError(`there is no room for its ${size} bytes`);
+    this.#sockets.set(socket, size);
   }
 }

@@ -9,10 +9,17 @@ export function copyWords(
   start: number,
   end: number,
 ): number {
-  for (; start + 8 <= end; start += 8, at += 8) {
+  const after = at + end - start;
+  if (end - start < 4) {
+    while (start < end) target.setUint8(at++, source.getUint8(start++));
+    return after;
+  }
+  for (; start + 8 < end; start += 8, at += 8) {
     target.setInt32(at, source.getInt32(start, true), true);
     target.setInt32(at + 4, source.getInt32(start + 4, true), true);
   }
-  while (start < end) target.setUint8(at++, source.getUint8(start++));
-  return at;
+  if (start + 4 < end) target.setInt32(at, source.getInt32(start, true), true);
+  // The last word may overlap the one before it.
+  target.setInt32(after - 4, source.getInt32(end - 4, true), true);
+  return after;
 }

@@ -119,6 +119,19 @@ test("a bad peer loses only its own connection", async () => {
   assert.deepEqual([records.length, status], [2, 0]);
 });
 
+test("senders of huge frames share an allowance, and the others do not notice", async () => {
+  const path = scratch()("socket");
+  const listener = await listenOn(`unix:${path}`);
+  const hoarders = await Promise.all([1, 2, 3, 4, 5].map(() => shakeHands({ path })));
+  for (const { socket } of hoarders) socket.write(u32(15 << 20));
+  await listener.says(/no room/);
+  const { socket, closed } = await connect({ path });
+  socket.end(join(START, good, STOP));
+  await closed;
+  const { records, stderr } = await listener.stop();
+  assert.deepEqual([records.length, stderr.match(/no room/g).length], [1, 1]);
+});
+
 test("a socket left by a killed listener is replaced, and a live one or a file is not", async () => {
   const path = scratch({ file: "precious" });
   const refusal = (name) => nmsg(["capture", "--from", `dnstap:unix:${path(name)}`]).stderr;

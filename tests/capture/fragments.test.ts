@@ -28,7 +28,7 @@ for (const [version, ends, headerSize] of [[4, {}, 20], [6, v6, 40]]) {
   const data = packet.subarray(headerSize);
   const piece = (from, to) => fragment(packet, from, to);
 
-  test(`IPv${version} fragments make their datagram in any order, and twice over`, () => {
+  test(`IPv${version} fragments make their datagram in any order, and twice over`, async () => {
     const cuts = fc.uniqueArray(fc.integer({ min: 1, max: 126 }), { minLength: 1, maxLength: 9 });
     const shuffled = cuts.chain((eighths) => {
       const starts = [0, ...eighths.map((n) => n * 8).sort((a, b) => a - b)];
@@ -39,7 +39,7 @@ for (const [version, ends, headerSize] of [[4, {}, 20], [6, v6, 40]]) {
       const outcome = reassemble([...rest, ...rest, last]);
       assert.deepEqual(outcome, { wholes: [data], losses: 0, lossesAtEnd: 0 });
     });
-    fc.assert(property, { seed: 1 });
+    await fc.assert(property, { seed: 1 });
   });
 
   const altered = Buffer.from(piece(0, 400)).fill(9, 100, 101);

@@ -175,8 +175,7 @@ export class Matcher implements PacketConverter {
   /** Starts the record of the message in hand. */
   #begin(type: number, datagram: Datagram): void {
     const { out } = this.#writer;
-    writeVarintField(out, FIELDS.type, type);
-    writeFlow(out, datagram, this.#head);
+    writeFlow(out, type, datagram, this.#head);
     this.#flowEnd = out.length;
     writeQuestion(out, datagram, this.#head);
     this.#questionEnd = out.length;

@@ -55,24 +55,31 @@ export const FLOW_START = 2;
 /** A tag of one byte, and a number or a length. */
 const MAX_HEAD_SIZE = 6;
 
-/** Writes the addresses, ports and id, which are the same bytes for a query and its response. */
-export function writeFlow(out: Sink, datagram: Datagram, { isResponse, id }: MessageHead): void {
+/** Writes the type, and then the addresses, ports and id that a query and its response share. */
+export function writeFlow(out: Sink, type: number, datagram: Datagram, head: MessageHead): void {
   const { view, addressSize, source, destination, sourcePort, destinationPort } = datagram;
+  const { isResponse } = head;
   const client = isResponse ? destination : source;
   const server = isResponse ? source : destination;
-  writeSpan(out, FIELDS.queryIp, view, client, client + addressSize);
-  writeSpan(out, FIELDS.responseIp, view, server, server + addressSize);
-  writeShort(out, FIELDS.proto, datagram.protocol);
-  writeShort(out, FIELDS.queryPort, isResponse ? destinationPort : sourcePort);
-  writeShort(out, FIELDS.responsePort, isResponse ? sourcePort : destinationPort);
-  writeShort(out, FIELDS.id, id);
+  out.reserve(7 * MAX_HEAD_SIZE + 2 * addressSize);
+  const to = out.view;
+  let at = putNumber(to, out.length, FIELDS.type, type);
+  at = putSpan(to, at, FIELDS.queryIp, view, client, client + addressSize);
+  at = putSpan(to, at, FIELDS.responseIp, view, server, server + addressSize);
+  at = putNumber(to, at, FIELDS.proto, datagram.protocol);
+  at = putNumber(to, at, FIELDS.queryPort, isResponse ? destinationPort : sourcePort);
+  at = putNumber(to, at, FIELDS.responsePort, isResponse ? sourcePort : destinationPort);
+  out.length = putNumber(to, at, FIELDS.id, head.id);
 }
 
 export function writeQuestion(out: Sink, { view }: Datagram, head: MessageHead): void {
   if (!head.hasQuestion) return;
-  writeSpan(out, FIELDS.qname, view, head.nameStart, head.nameEnd);
-  writeShort(out, FIELDS.qtype, view.getUint16(head.nameEnd));
-  writeShort(out, FIELDS.qclass, view.getUint16(head.nameEnd + 2));
+  const { nameStart, nameEnd } = head;
+  out.reserve(3 * MAX_HEAD_SIZE + nameEnd - nameStart);
+  const to = out.view;
+  let at = putSpan(to, out.length, FIELDS.qname, view, nameStart, nameEnd);
+  at = putNumber(to, at, FIELDS.qtype, view.getUint16(nameEnd));
+  out.length = putNumber(to, at, FIELDS.qclass, view.getUint16(nameEnd + 2));
 }
 
 /** Writes a datagram, or the fragments that it came in, and their times. */
@@ -84,7 +91,8 @@ export function writePackets(
   fragments: readonly TimedFragment[] | undefined,
 ): void {
   if (fragments === undefined) {
-    writeSpan(out, field, view, start, end);
+    out.reserve(MAX_HEAD_SIZE + end - start);
+    out.length = putSpan(out.view, out.length, field, view, start, end);
     writeVarintField(out, field + 1, time.seconds);
     writeNanoseconds(out, field + 2, time);
     return;
@@ -122,22 +130,27 @@ export function writeLonePacket(out: Sink, { bytes, start, end, protocol }: Data
   writeBytesField(out, protocol === TCP ? FIELDS.tcp : FIELDS.icmp, bytes, start, end);
 }
 
-// These two serve the fields of every packet, whose numbers all fit a tag of one byte.
+// These serve the fields of every packet, whose numbers all fit a tag of one byte. They write to
+// room that has been reserved, and return where they end.
 
-function writeShort(out: Sink, field: number, value: number): void {
-  const bytes = out.reserve(MAX_HEAD_SIZE);
-  out.length = putHead(bytes, out.length, tagOf(field, VARINT), value);
+function putNumber(to: DataView, at: number, field: number, value: number): number {
+  return putHead(to, at, tagOf(field, VARINT), value);
 }
 
-function writeSpan(out: Sink, field: number, source: DataView, start: number, end: number): void {
-  const bytes = out.reserve(MAX_HEAD_SIZE + end - start);
-  const at = putHead(bytes, out.length, tagOf(field, DELIMITED), end - start);
-  out.length = copyWords(out.view, at, source, start, end);
+function putSpan(
+  to: DataView,
+  at: number,
+  field: number,
+  from: DataView,
+  start: number,
+  end: number,
+) {
+  return copyWords(to, putHead(to, at, tagOf(field, DELIMITED), end - start), from, start, end);
 }
 
-function putHead(bytes: Uint8Array, at: number, tag: number, value: number): number {
-  bytes[at++] = tag;
-  for (; value > 0x7f; value >>= 7) bytes[at++] = value | 0x80;
-  bytes[at] = value;
+function putHead(to: DataView, at: number, tag: number, value: number): number {
+  to.setUint8(at++, tag);
+  for (; value > 0x7f; value >>= 7) to.setUint8(at++, value | 0x80);
+  to.setUint8(at, value);
   return at + 1;
 }
