@@ -1,5 +1,4 @@
 import type { Reporter } from "../engine/context.ts";
-import type { OutputCounters } from "../engine/counters.ts";
 import type { Delivery, Destination, Piece } from "../engine/output.ts";
 import { sleep } from "../engine/waiting.ts";
 import { describe, errorCode } from "../errors.ts";
@@ -15,14 +14,19 @@ const REMINDER_MS = 60_000;
 /** A fault is over after this long without a loss. A distant host refuses only once a second. */
 const RECOVERY_MS = 2000;
 
-/** A container that has begun to leave. */
-interface Flight {
-  readonly payloads: number;
-  readonly counters: OutputCounters;
-  bytes: number;
-  isOver: boolean;
+/** A container on its way out. */
+interface Flight extends Pick<Piece, "parts" | "payloads"> {
+  readonly delivery: Delivery;
+  /** How many of its datagrams have been tried. */
+  sent: number;
+  /** Whether the next one has had its turn at the pace. */
+  hasTurn: boolean;
   /** What became of one of its datagrams, which loses all of it. */
   loss: Error | undefined;
+}
+
+function isOver({ parts, sent, loss }: Flight): boolean {
+  return sent === parts.length || loss !== undefined;
 }
 
 /** Sends each unit as a datagram. No fault of the network ends it: it counts, warns and goes on. */
@@ -46,24 +50,8 @@ export class UdpDestination implements Destination {
     };
   }
 
-  async write({ parts, payloads }: Piece, { counters, giveUp }: Delivery): Promise<void> {
-    const flight: Flight = { payloads, counters, bytes: 0, isOver: false, loss: undefined };
-    for (const datagram of parts) {
-      const delay = this.#pace?.take() ?? 0;
-      if (delay >= 1) await sleep(delay, giveUp);
-      let error;
-      while (!giveUp.aborted && errorCode(error = await this.#sender.send(datagram)) === "EAGAIN") {
-        await sleep(RETRY_MS, giveUp);
-      }
-      giveUp.throwIfAborted();
-      this.#settle();
-      this.#latest = flight;
-      flight.bytes += datagram.length;
-      flight.loss ??= error;
-      if (flight.loss !== undefined) break;
-    }
-    flight.isOver = true;
-    this.#timer ??= setTimeout(() => this.sync(), BOUNCE_WAIT_MS).unref();
+  write({ parts, payloads }: Piece, delivery: Delivery): void | Promise<void> {
+    return this.#fly({ parts, payloads, delivery, sent: 0, hasTurn: false, loss: undefined });
   }
 
   async sync(): Promise<void> {
@@ -78,10 +66,40 @@ export class UdpDestination implements Destination {
     this.#sender.close();
   }
 
+  /** It makes no promise unless it must wait, which would double the cost of a small datagram. */
+  #fly(flight: Flight): void | Promise<void> {
+    while (!isOver(flight)) {
+      const waiting = this.#sendNext(flight);
+      if (waiting !== undefined) return waiting.then(() => this.#fly(flight));
+    }
+    this.#timer ??= setTimeout(() => this.sync(), BOUNCE_WAIT_MS).unref();
+  }
+
+  #sendNext(flight: Flight): void | Promise<void> {
+    const { giveUp } = flight.delivery;
+    giveUp.throwIfAborted();
+    const delay = flight.hasTurn ? 0 : this.#pace?.take() ?? 0;
+    flight.hasTurn = true;
+    if (delay >= 1) return sleep(delay, giveUp);
+    const result = this.#sender.send(flight.parts[flight.sent]);
+    if (result instanceof Promise) return result.then((error) => this.#noteSent(flight, error));
+    if (errorCode(result) === "EAGAIN") return sleep(RETRY_MS, giveUp);
+    this.#noteSent(flight, result);
+  }
+
+  #noteSent(flight: Flight, error: Error | undefined): void {
+    if (flight.sent++ === 0) {
+      this.#settle();
+      this.#latest = flight;
+    }
+    flight.hasTurn = false;
+    flight.loss ??= error;
+  }
+
   /** Counts the latest container, unless more of it is still to be sent. */
   #settle(): void {
-    if (!this.#latest?.isOver) return;
-    const { payloads, bytes, counters, loss } = this.#latest;
+    if (this.#latest === undefined || !isOver(this.#latest)) return;
+    const { payloads, parts, delivery: { counters }, loss } = this.#latest;
     this.#latest = undefined;
     if (loss !== undefined) {
       counters.dropped += payloads;
@@ -89,7 +107,7 @@ export class UdpDestination implements Destination {
       return this.#warn(loss);
     }
     counters.written += payloads;
-    counters.bytes += bytes;
+    for (const { length } of parts) counters.bytes += length;
     if (this.#fault === undefined || performance.now() - this.#fault.lostAt < RECOVERY_MS) return;
     this.#fault = undefined;
     this.#report.warn(`${this.#name}: sending works again`);

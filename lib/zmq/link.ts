@@ -1,4 +1,5 @@
 import type { Reporter } from "../engine/context.ts";
+import { sleep } from "../engine/waiting.ts";
 import { IoError } from "../errors.ts";
 import { type SocketOptions, type SocketType, ZmqSocket } from "../native/zmq-socket.ts";
 import type { Curve } from "./curve.ts";
@@ -15,6 +16,8 @@ const KEEPALIVE: SocketOptions = {
 };
 /** libzmq tries every 100 to 200 ms. A peer that is only starting up deserves no warning. */
 const RETRIES_BEFORE_WARNING = 10;
+/** Waking for each of those tries would keep an idle relay busy. */
+const ABSENT_LOOK_MS = 2000;
 /** libzmq gives up for good on a peer that refused it or broke the protocol. We do not. */
 const REDIAL_MS = 1000;
 const MAX_CLOSE_MS = 1000;
@@ -109,7 +112,8 @@ export class Link {
     const { signal } = this.#closed;
     while (!signal.aborted) {
       this.update();
-      await this.#monitor.wait(signal);
+      if (this.#retries > RETRIES_BEFORE_WARNING) await sleep(ABSENT_LOOK_MS, signal);
+      else await this.#monitor.wait(signal);
     }
   }
 
@@ -129,6 +133,7 @@ export class Link {
         return this.#disconnected(event);
       case EVENT.CONNECT_RETRIED:
         clearTimeout(this.#redialTimer);
+        this.#redialTimer = undefined;
         if (++this.#retries === RETRIES_BEFORE_WARNING) {
           this.#warn("no peer there yet; still trying");
         }
@@ -162,7 +167,10 @@ export class Link {
     }
     this.connections.delete(fd);
     if (direction === "accept") return;
-    this.#redialTimer = setTimeout(() => {
+    clearTimeout(this.#redialTimer);
+    const timer = this.#redialTimer = setTimeout(() => {
+      this.update();
+      if (this.#redialTimer !== timer) return;
       this.socket.disconnect(endpoint);
       this.socket.connect(endpoint);
     }, REDIAL_MS);
