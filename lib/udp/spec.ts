@@ -15,7 +15,7 @@ export interface UdpAddress {
   readonly name: string;
 }
 
-export interface UdpSpec {
+interface UdpSpec {
   readonly addresses: readonly UdpAddress[];
   /** Datagrams a second, over all the ports. 0 is no limit. */
   readonly rate: number;

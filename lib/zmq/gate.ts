@@ -4,7 +4,7 @@ import { ZmqSocket } from "../native/zmq-socket.ts";
 import { encodeKey } from "./keys.ts";
 
 /** Decides on a client that has proved it holds the secret half of `key`. */
-export type Judge = (key: string, address: string) => boolean;
+type Judge = (key: string, address: string) => boolean;
 
 const [ALLOWED, DENIED] = ["200", "400"];
 /** libzmq asks at this one place for all its sockets, and tells them apart by their domain. */

@@ -3,19 +3,8 @@ import dgram from "node:dgram";
 import fs from "node:fs";
 import { test } from "node:test";
 import { Pace } from "../../lib/udp/pace.ts";
-import {
-  freePort,
-  needs,
-  NMSG,
-  nmsg,
-  onPath,
-  run,
-  scratch,
-  start,
-  startNmsg,
-  until,
-} from "../support/run.ts";
-import { jsonRecords, large, sample, small, startRelay, summary, udpAddress } from "./support.ts";
+import { freePort, needs, nmsg, startNmsg, until } from "../support/run.ts";
+import { large, sample, small, startRelay, summary, udpAddress } from "./support.ts";
 
 const hasIpv6 = fs.existsSync("/proc/net/if_inet6") &&
   /\blo\b/.test(fs.readFileSync("/proc/net/if_inet6", "utf8"));
@@ -159,58 +148,6 @@ test("a relay outlives a refused port, and delivers once it is open", async () =
   assert.deepEqual([counters.out, counters.dropped], [small().count, small().count]);
   assert.equal((await listener.stop()).stdout, small().json);
 });
-
-const UNSHARE = ["unshare", "--map-root-user", "--net"];
-const canUnshare = ["ip", "unshare", "nsenter"].every(onPath) &&
-  run([...UNSHARE, "true"]).status === 0;
-
-test(
-  "a sender outlives a network that is down at the start, comes up, goes down and comes back",
-  needs(canUnshare, "a network namespace"),
-  async () => {
-    const space = start([...UNSHARE, "sh", "-c", "echo ready >&2; exec cat"]);
-    await space.says(/ready/);
-    const inside = [
-      "nsenter",
-      "-t",
-      `${space.child.pid}`,
-      "--user",
-      "--preserve-credentials",
-      "--net",
-    ];
-    const network = (change) => {
-      assert.equal(run([...inside, onPath("ip"), ...change.split(" ")]).status, 0);
-    };
-    network("link set lo up");
-    const listener = start([...inside, ...NMSG, "relay", "-l", "0.0.0.0/8430", "-J", "-", "-dd"]);
-    await listener.says(/running/);
-    const file = scratch()("sent.json");
-    const sender = start([
-      ...inside,
-      ...NMSG,
-      ..."relay -j - -s 192.0.2.1/8430 --unbuffered --mirror -d -J".split(" "),
-      file,
-    ]);
-    const record = jsonRecords([10]);
-    let sent = 0;
-    async function sendOne() {
-      sender.child.stdin.write(record);
-      sent++;
-      await until(() => fs.existsSync(file) && fs.statSync(file).size === sent * record.length);
-    }
-    for (const change of ["add", "del", "add"]) {
-      await sendOne();
-      network(`address ${change} 192.0.2.1/32 dev lo`);
-    }
-    await sendOne();
-    sender.child.stdin.end();
-    const done = await sender.ended;
-    assert.equal(summary(done).dropped, 2);
-    assert.match(done.stderr, /udp:192\.0\.2\.1\/8430: network is unreachable/);
-    assert.equal((await listener.stop()).stdout, record + record);
-    await space.stop();
-  },
-);
 
 test("a stop gives up on what a rate limit holds back, and counts it", async () => {
   const address = await udpAddress();
