@@ -10,11 +10,12 @@ import { KiB } from "../limits.ts";
 import { explainBadPayload } from "../text/record-writer.ts";
 import { writerFor } from "../text/styles.ts";
 import type { Batch } from "../wire/batch.ts";
-import { JUMBO_CONTAINER_SIZE } from "../wire/container-builder.ts";
 import { splitUnit } from "../wire/fragments.ts";
 import { keyWriter } from "./keys.ts";
 import type { KafkaOptions } from "./options.ts";
 
+/** Each record has a cost at every hop, and no datagram has to hold it. Larger gains little. */
+const DEFAULT_UNIT_SIZE = 64 * KiB;
 /** With its key and framing, this fits the 1,000,000 bytes that Kafka allows by default. */
 const MAX_UNIT_SIZE = 990_000;
 /** The payloads of one piece of JSON, whose text is several times as long. */
@@ -32,7 +33,7 @@ export interface Records extends Piece {
 
 /** A record for each container. As in nmsgtool, they carry no sequence numbers. */
 export function containerEncoder(options: KafkaOptions, { pool }: Context): Encoder<Records> {
-  const containerSize = Math.min(options.mtu ?? JUMBO_CONTAINER_SIZE, MAX_UNIT_SIZE);
+  const containerSize = Math.min(options.mtu ?? DEFAULT_UNIT_SIZE, MAX_UNIT_SIZE);
   const framing = { containerSize, sequenced: false, fragmented: false };
   const units = new UnitEncoder(framing, options, pool);
   const asRecords = (emit: Emit<Records>): Emit => (piece, size) => {

@@ -1,6 +1,6 @@
 import type { OutputCounters } from "../engine/counters.ts";
 import { type Delivery, type Destination, type Encoder, Output } from "../engine/output.ts";
-import { Bell } from "../engine/waiting.ts";
+import { sleep } from "../engine/waiting.ts";
 import { KafkaProducer } from "../native/kafka/producer.ts";
 import { ERROR, errorText } from "../native/librdkafka.ts";
 import type { Batch } from "../wire/batch.ts";
@@ -19,8 +19,9 @@ const TUNING: Tuning = {
   },
   fixed: { "delivery.report.only.error": false },
 };
-/** How often to look at the clock while records are on their way. */
-const TICK_MS = 250;
+/** Reports are fetched at each write, ever less often during a wait, and this often when idle. */
+const IDLE_POLL_MS = 1000;
+const LONGEST_POLL_MS = 100;
 
 /** Writes to a topic. It is a batch job, which gives up on silent brokers, until a feed feeds it. */
 export class KafkaOutput extends Output<Records> {
@@ -43,9 +44,7 @@ export class KafkaOutput extends Output<Records> {
 class TopicWriter implements Destination<Records> {
   readonly #link: Link;
   readonly #producer: KafkaProducer;
-  readonly #served = new Bell();
-  readonly #closing = new AbortController();
-  readonly #serving: Promise<void>;
+  readonly #timer: ReturnType<typeof setInterval>;
   #counters!: OutputCounters;
   /** Records that wait for their reports, and the payloads in them. */
   #pendingRecords = 0;
@@ -64,77 +63,78 @@ class TopicWriter implements Destination<Records> {
         delivered: (code, payloads, size) => this.#delivered(code, payloads, size),
       });
     });
-    this.#serving = this.#serveUntilClosed();
+    this.#timer = setInterval(() => this.#serve(), IDLE_POLL_MS).unref();
   }
 
-  async write(records: Records, delivery: Delivery): Promise<void> {
+  write(records: Records, delivery: Delivery): void | Promise<void> {
     this.#counters = delivery.counters;
-    if (records.payloadsPerRecord > 0) return await this.#send(records, delivery);
-    // With nothing else on its way, any failure is that of a fragment.
-    await this.sync(delivery);
-    const failedBefore = this.#failedRecords;
-    await this.#send(records, delivery);
-    await this.sync(delivery);
-    if (delivery.giveUp.aborted) return;
-    if (this.#failedRecords === failedBefore) this.#counters.written += records.payloads;
-    else this.#lose(records.payloads);
+    if (records.payloadsPerRecord === 0) return this.#sendFragments(records, delivery);
+    return this.#send(records, delivery);
   }
 
-  async sync(delivery: Delivery): Promise<void> {
-    this.#link.check();
-    while (this.#pendingRecords > 0 && !delivery.giveUp.aborted) await this.#awaitReports(delivery);
+  sync(delivery: Delivery): Promise<void> {
+    return this.#waitUntil(() => this.#pendingRecords === 0, delivery);
   }
 
   async close(delivery: Delivery): Promise<void> {
     try {
       if (!delivery.giveUp.aborted) await this.sync(delivery);
     } finally {
-      this.#closing.abort();
-      await this.#serving;
-      this.#producer.serve();
+      clearInterval(this.#timer);
+      this.#serve();
       if (this.#pendingPayloads > 0) this.#lose(this.#pendingPayloads);
       await this.#producer.close();
     }
   }
 
-  async #send(records: Records, delivery: Delivery): Promise<void> {
+  /** Queues the records from this place in `ends` on. It waits only if the queue is full. */
+  #send(records: Records, delivery: Delivery, from = 0): void | Promise<void> {
+    const { parts: [bytes], ends, hasKeys, payloadsPerRecord } = records;
+    this.#serve();
     this.#link.check();
-    for (let next = 0; !delivery.giveUp.aborted;) {
-      next = this.#enqueue(records, next);
-      if (next === records.ends.length) break;
-      await this.#awaitReports(delivery);
-    }
-    this.#reportFailures();
-  }
-
-  /** Queues records from this place in `ends` until the queue is full, and returns how far it got. */
-  #enqueue({ parts: [bytes], ends, hasKeys, payloadsPerRecord }: Records, from: number): number {
     for (let i = from; i < ends.length; i += 2) {
       const keyStart = !hasKeys ? undefined : i === 0 ? 0 : ends[i - 1];
       const code = this.#producer.send(bytes, keyStart, ends[i], ends[i + 1], payloadsPerRecord);
       // A record that not even an empty queue has room for has failed.
-      if (code === ERROR.queueFull && this.#pendingRecords > 0) return i;
+      if (code === ERROR.queueFull && this.#pendingRecords > 0) {
+        return this.#sendWhenThereIsRoom(records, delivery, i);
+      }
       this.#pendingRecords++;
       this.#pendingPayloads += payloadsPerRecord;
       if (code !== 0) this.#delivered(code, payloadsPerRecord, 0);
     }
-    return ends.length;
   }
 
-  async #awaitReports({ giveUp }: Delivery): Promise<void> {
-    await this.#served.wait(giveUp, TICK_MS);
-    if (this.#pendingRecords > 0) this.#link.keepWaiting();
-    this.#link.check();
+  async #sendWhenThereIsRoom(records: Records, delivery: Delivery, from: number): Promise<void> {
+    const pending = this.#pendingRecords;
+    await this.#waitUntil(() => this.#pendingRecords < pending, delivery);
+    if (!delivery.giveUp.aborted) await this.#send(records, delivery, from);
   }
 
-  async #serveUntilClosed(): Promise<void> {
-    const { signal } = this.#closing;
-    while (!signal.aborted) {
-      this.#producer.serve();
-      this.#reportFailures();
-      this.#served.ring();
-      await this.#producer.wait(signal);
+  async #sendFragments(records: Records, delivery: Delivery): Promise<void> {
+    // With nothing else on its way, any failure is that of a fragment.
+    await this.sync(delivery);
+    const failedBefore = this.#failedRecords;
+    if (!delivery.giveUp.aborted) await this.#send(records, delivery);
+    await this.sync(delivery);
+    if (delivery.giveUp.aborted) return;
+    if (this.#failedRecords === failedBefore) this.#counters.written += records.payloads;
+    else this.#lose(records.payloads);
+  }
+
+  async #waitUntil(isDone: () => boolean, { giveUp }: Delivery): Promise<void> {
+    for (let pause = 1; !giveUp.aborted; pause = Math.min(pause * 1.2, LONGEST_POLL_MS)) {
+      this.#serve();
+      this.#link.check();
+      if (isDone()) return;
+      this.#link.keepWaiting();
+      await sleep(pause, giveUp);
     }
+  }
+
+  #serve(): void {
+    this.#producer.serve();
+    if (this.#causes.size > 0) this.#reportFailures();
   }
 
   #delivered(code: number, payloads: number, size: number): void {

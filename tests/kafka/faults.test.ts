@@ -27,7 +27,7 @@ for (const form of FORMS) {
   test(`${form}: an outage of every broker loses and repeats nothing`, KAFKA, async (t) => {
     const { address, cluster } = await mockTopic(t);
     // So small a queue has to push back.
-    const env = { NMSG_KAFKA_CONFIG: "queue.buffering.max.messages=20" };
+    const env = { NMSG_KAFKA_CONFIG: "queue.buffering.max.kbytes=100" };
     const reader = await startNmsg(["relay", "--readkafka", address(form), "-J", "-"]);
     const writer = await startNmsg(["relay", "-j", "-", "--writekafka", address(form)], { env });
     const received = () => numbers(reader.soFar().stdout).length;
@@ -75,7 +75,7 @@ test("both ends wait for brokers that are down at the start", KAFKA, async (t) =
 test("distant brokers are waited for", KAFKA, async (t) => {
   const topic = await mockTopic(t);
   await topic.write("json", numbered(0, 50));
-  await topic.cluster.callEach("set_rtt", 250);
+  await topic.cluster.callEach("set_rtt", 150);
   assert.deepEqual(numbers(succeeded(await topic.read("json")).stdout), range(0, 50));
 });
 

@@ -30,7 +30,9 @@ for (const form of FORMS) {
 
   test(`${form}: nmsgtool reads what we write`, KAFKA_AND_PEER, async (t) => {
     const topic = await newTopic(t);
-    await topic.write(form, INPUT);
+    succeeded(
+      await nmsg(["relay", "-j", "-", "--writekafka", topic.address(form)], { input: INPUT }),
+    );
     const from = topic.peerAddress(form, "", "oldest");
     const { stdout } = await finish(["nmsgtool", "--readkafka", from, "-c", "1000", "-J", "-"]);
     assert.deepEqual(sorted(stdout), sorted(INPUT));
@@ -49,7 +51,9 @@ for (const form of FORMS) {
   test(`${form}: our records have nmsgtool's bytes`, KAFKA_AND_PEER, async (t) => {
     const [ours, theirs] = [await newTopic(t), await newTopic(t)];
     const path = scratch({ "in.json": numbered(0, 500) })("in.json");
-    succeeded(await nmsg(["tool", "-j", path, "--writekafka", ours.address(form, "#0")]));
+    succeeded(
+      await nmsg(["tool", "-m", "8192", "-j", path, "--writekafka", ours.address(form, "#0")]),
+    );
     succeeded(
       await finish(["nmsgtool", "-j", path, "--writekafka", theirs.peerAddress(form, "#0")]),
     );

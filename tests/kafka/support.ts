@@ -78,8 +78,18 @@ function describeTopic(brokers) {
     group: `%${name}`,
     /** The same with one broker, which is all that nmsgtool takes. */
     peerAddress: (...parts) => address(...parts).replace(brokers, brokers.split(",")[0]),
+    /** Small containers let a few records reach every partition. */
     async write(form, input, { which, args = [], env = SPREAD } = {}) {
-      const command = ["relay", "-j", "-", "--writekafka", address(form, which), ...args];
+      const command = [
+        "relay",
+        "-j",
+        "-",
+        "--writekafka",
+        address(form, which),
+        "-m",
+        "8192",
+        ...args,
+      ];
       return succeeded(await nmsg(command, { input, env }));
     },
     /** Reads to the end of the topic, as JSON. */

@@ -1,19 +1,18 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { asView, utf8 } from "../../bytes/sink.ts";
+import { MiB } from "../../limits.ts";
 import { cString, getInt64, type Pointer, readCString } from "../ffi.ts";
-import { checked, libcFunctions, O_CLOEXEC, O_NONBLOCK } from "../libc.ts";
+import { libcFunctions } from "../libc.ts";
 import { errorText, EVENT, type Librdkafka, librdkafka, SONAME } from "../librdkafka.ts";
-import { waitFor } from "../ready.ts";
 
 const ROLES = { producer: 0, consumer: 1 };
 const RTLD_NOW = 2;
+const [M_TRIM_THRESHOLD, M_MMAP_THRESHOLD] = [-1, -3];
 /** Time to leave a group. With its brokers away, a client would take far longer to end. */
 const CLOSE_MS = 1000;
 
 const libc = libcFunctions({
-  eventfd: [["u32", "i32"], "i32"],
-  eventfd_read: [["i32", "buffer"], "i32"],
-  close: [["i32"], "i32"],
+  mallopt: [["i32", "i32"], "i32"],
   dlopen: [["buffer", "i32"], "pointer"],
   dlsym: [["pointer", "buffer"], "pointer"],
   pthread_create: [["buffer", "pointer", "pointer", "pointer"], "i32"],
@@ -51,9 +50,6 @@ export class KafkaClient {
   protected readonly topic: Pointer;
   protected readonly mainQueue: Pointer;
   readonly #listener: Listener;
-  readonly #queues: Pointer[] = [];
-  /** An eventfd, which the library writes to when a queue gets an event. */
-  readonly #doorbell: number;
 
   constructor(
     role: keyof typeof ROLES,
@@ -63,21 +59,15 @@ export class KafkaClient {
   ) {
     const { rd } = this;
     this.#listener = listener;
+    keepFreedMemory();
     this.handle = createHandle(rd, role, [...properties, { name: "log.queue", value: "true" }]);
     this.topic = rd.rd_kafka_topic_new(this.handle, cString(topic), 0);
     if (this.topic === 0) {
       void destroyHandle(this.handle);
       throw new RefusedConfig("the topic's properties, such as acks, conflict with the others");
     }
-    this.#doorbell = checked(libc().eventfd(0, O_CLOEXEC | O_NONBLOCK), "create an eventfd");
-    this.mainQueue = this.watch(rd.rd_kafka_queue_get_main(this.handle));
+    this.mainQueue = rd.rd_kafka_queue_get_main(this.handle);
     rd.rd_kafka_set_log_queue(this.handle, this.mainQueue);
-  }
-
-  /** Waits for an event. Empty the queues first: only an empty one rings. One caller may wait. */
-  async wait(signal: AbortSignal, timeoutMs?: number): Promise<void> {
-    await waitFor(this.#doorbell, "read", signal, timeoutMs);
-    libc().eventfd_read(this.#doorbell, new Uint8Array(8));
   }
 
   /** Passes on the logs and errors that are waiting. */
@@ -94,20 +84,9 @@ export class KafkaClient {
 
   /** Drops what is still queued, and leaves any group. */
   async close(): Promise<void> {
-    for (const queue of this.#queues) {
-      this.rd.rd_kafka_queue_io_event_enable(queue, -1, null, 0);
-      this.rd.rd_kafka_queue_destroy(queue);
-    }
-    libc().close(this.#doorbell);
+    this.rd.rd_kafka_queue_destroy(this.mainQueue);
     this.rd.rd_kafka_topic_destroy(this.topic);
     await destroyHandle(this.handle);
-  }
-
-  /** Takes charge of a queue, whose events then end a `wait`. */
-  protected watch(queue: Pointer): Pointer {
-    this.rd.rd_kafka_queue_io_event_enable(queue, this.#doorbell, BigUint64Array.of(1n), 8);
-    this.#queues.push(queue);
-    return queue;
   }
 
   protected handleEvent(event: Pointer): void {
@@ -133,6 +112,12 @@ export class KafkaClient {
 /** The pointer or 64-bit integer that a call has stored in these eight bytes. */
 export function received(cell: Uint8Array): number {
   return getInt64(asView(cell), 0);
+}
+
+/** The library allocates for each record and fetch, and fresh pages cost more than the work. */
+function keepFreedMemory(): void {
+  libc().mallopt(M_TRIM_THRESHOLD, 32 * MiB);
+  libc().mallopt(M_MMAP_THRESHOLD, 16 * MiB);
 }
 
 function createHandle(

@@ -9,11 +9,17 @@ import {
   setInt64,
   viewMemory,
 } from "../ffi.ts";
-import { libcFunctions } from "../libc.ts";
+import { checked, libcFunctions, O_CLOEXEC, O_NONBLOCK } from "../libc.ts";
 import { ANY_PARTITION, ERROR, EVENT, LIST, MESSAGE, METADATA, PARTITION } from "../librdkafka.ts";
+import { waitFor } from "../ready.ts";
 import { KafkaClient, type Listener, type Property, received } from "./client.ts";
 
-const libc = libcFunctions({ memcpy: [["buffer", "pointer", "i64"], "void"] });
+const libc = libcFunctions({
+  memcpy: [["buffer", "pointer", "i64"], "void"],
+  eventfd: [["u32", "i32"], "i32"],
+  eventfd_read: [["i32", "buffer"], "i32"],
+  close: [["i32"], "i32"],
+});
 const COMMIT_POLL_MS = 5;
 
 /** An offset for each partition. */
@@ -36,6 +42,8 @@ export class KafkaConsumer extends KafkaClient {
   offset = 0;
   readonly #name: Uint8Array;
   readonly #queue: Pointer;
+  /** An eventfd, which the library writes to when an empty queue gets an event. */
+  readonly #doorbell: number;
   readonly #started: number[] = [];
   #unanswered: Rebalance | undefined;
 
@@ -44,9 +52,15 @@ export class KafkaConsumer extends KafkaClient {
     const { rd, handle } = this;
     this.#name = cString(topic);
     // Only the member of a group has a queue for records already.
-    this.#queue = this.watch(
-      rd.rd_kafka_queue_get_consumer(handle) || rd.rd_kafka_queue_new(handle),
-    );
+    this.#queue = rd.rd_kafka_queue_get_consumer(handle) || rd.rd_kafka_queue_new(handle);
+    this.#doorbell = checked(libc().eventfd(0, O_CLOEXEC | O_NONBLOCK), "create an eventfd");
+    this.#ringAt(this.#doorbell);
+  }
+
+  /** Waits for an event, once `serve` and `next` have taken all that there were. */
+  async wait(signal: AbortSignal, timeoutMs: number): Promise<void> {
+    await waitFor(this.#doorbell, "read", signal, timeoutMs);
+    libc().eventfd_read(this.#doorbell, new Uint8Array(8));
   }
 
   /**
@@ -167,7 +181,16 @@ export class KafkaConsumer extends KafkaClient {
   override close(): Promise<void> {
     if (this.#unanswered !== undefined) this.accept();
     for (const partition of this.#started) this.rd.rd_kafka_consume_stop(this.topic, partition);
+    this.#ringAt(-1);
+    libc().close(this.#doorbell);
+    this.rd.rd_kafka_queue_destroy(this.#queue);
     return super.close();
+  }
+
+  #ringAt(fd: number): void {
+    for (const queue of [this.mainQueue, this.#queue]) {
+      this.rd.rd_kafka_queue_io_event_enable(queue, fd, BigUint64Array.of(1n), 8);
+    }
   }
 
   #takeRecord(event: Pointer): "record" {
