@@ -106,7 +106,16 @@ export class Reassembler {
     if (whole.size > MAX_RECORD_SIZE) {
       this.#giveUp(key, "it is over the limit of 16 MiB");
     } else if (whole.parts.size === whole.count) {
-      return join(this.#remove(key), crc);
+      const joined = join(this.#remove(key), crc);
+      if (joined !== undefined) return joined;
+      throw new DataError("a container put together from fragments has the wrong CRC");
+    } else if (whole.parts.size === last && !whole.parts.has(last) && crc !== undefined) {
+      // nmsgtool 1.3.3 announces one fragment too many if a container fills the others exactly.
+      const joined = join(whole, crc);
+      if (joined !== undefined) {
+        this.#remove(key);
+        return joined;
+      }
     }
     for (const oldest of this.#incomplete.keys()) {
       if (this.#memory <= MAX_FRAGMENT_MEMORY) break;
@@ -141,11 +150,9 @@ export class Reassembler {
   }
 }
 
-function join({ parts, count, size }: Incomplete, crc: number | undefined): Uint8Array {
+/** The parts end to end, unless that has the wrong CRC. */
+function join({ parts, size }: Incomplete, crc: number | undefined): Uint8Array | undefined {
   const body = new Sink(size);
-  for (let i = 0; i < count; i++) body.copy(parts.get(i)!);
-  if (crc !== undefined && wireCrc(body.view, 0, size) >>> 0 !== crc) {
-    throw new DataError("a container put together from fragments has the wrong CRC");
-  }
-  return body.bytes;
+  for (let i = 0; i < parts.size; i++) body.copy(parts.get(i)!);
+  return crc === undefined || wireCrc(body.view, 0, size) >>> 0 === crc ? body.bytes : undefined;
 }
