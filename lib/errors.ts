@@ -1,5 +1,3 @@
-import { getSystemErrorMap } from "node:util";
-
 /** Where in an input something is. */
 export interface Place {
   /** The input's name, such as a file's path. */
@@ -74,6 +72,7 @@ export function describe(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   const code = error instanceof IoError ? undefined : errorCode(error);
   if (code !== undefined) {
+    const { getSystemErrorMap } = process.getBuiltinModule("node:util");
     for (const [name, text] of getSystemErrorMap().values()) if (name === code) return text;
   }
   return error.message;

@@ -1,5 +1,4 @@
 // Builds the executable: bun scripts/build.ts [--outfile PATH] [--arch x64|arm64 --runtime PATH]
-import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -7,6 +6,13 @@ import { parseArgs } from "node:util";
 import { describe } from "../lib/errors.ts";
 import { libzmqFile } from "../lib/native/libzmq-file.ts";
 import { WORKER_ENTRIES } from "../lib/native/worker.ts";
+
+/** The parts of Bun's bundler that are used here. */
+declare const Bun: { build(config: object): Promise<unknown> };
+interface Bundler {
+  onResolve(filter: object, handle: (module: { path: string; importer: string }) => unknown): void;
+  onLoad(filter: object, handle: (module: { path: string }) => unknown): void;
+}
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const ARCHITECTURES = ["x64", "arm64"];
@@ -21,7 +27,7 @@ export interface BuildOptions {
 }
 
 /** Builds the executable and returns its path. An older one stays until the new one is whole. */
-export function build(options: BuildOptions = {}): string {
+export async function build(options: BuildOptions = {}): Promise<string> {
   const { arch = process.arch, runtime } = options;
   if (!ARCHITECTURES.includes(arch)) throw new Error(`--arch is ${ARCHITECTURES.join(" or ")}`);
   if (arch !== process.arch && runtime === undefined) {
@@ -32,7 +38,7 @@ export function build(options: BuildOptions = {}): string {
   const staging = fs.mkdtempSync(join(dirname(outfile), `.${basename(outfile)}-`));
   try {
     // The executable holds its own name, so that is the same in every build.
-    compile(join(staging, "nmsg"), arch, runtime);
+    await compile(join(staging, "nmsg"), arch, runtime);
     fs.renameSync(join(staging, "nmsg"), outfile);
   } finally {
     fs.rmSync(staging, { recursive: true, force: true });
@@ -40,42 +46,69 @@ export function build(options: BuildOptions = {}): string {
   return outfile;
 }
 
-function compile(outfile: string, arch: string, runtime?: string): void {
-  const { status, stderr, error } = spawnSync(process.execPath, [
-    "build",
-    "--compile",
-    "--trim",
-    "--trim-locales=en",
-    "--bytecode",
-    "--minify-whitespace",
-    "--minify-syntax",
-    // cmd/executable.ts undoes this after start-up.
-    "--compile-jit-policy=50",
+/**
+ * Commander imports these for what we never use or only help does: running other programs as
+ * subcommands, and measuring coloured text. Loading them would be a fifth of our start-up time.
+ */
+const LEAN_IMPORTS: Record<string, string> = {
+  "node:child_process": "export default {};",
+  "node:process": "export default process;",
+  "node:util": "export const stripVTControlCharacters = (text) =>" +
+    ' process.getBuiltinModule("node:util").stripVTControlCharacters(text);',
+};
+
+const leanCommander = {
+  name: "lean commander",
+  setup(bundler: Bundler): void {
+    bundler.onResolve({ filter: /^node:/ }, ({ path, importer }) => {
+      const isLean = path in LEAN_IMPORTS && importer.includes("/node_modules/commander/");
+      return isLean ? { path, namespace: "lean" } : undefined;
+    });
+    bundler.onLoad({ filter: /./, namespace: "lean" }, ({ path }) => {
+      return { contents: LEAN_IMPORTS[path], loader: "js" };
+    });
+  },
+};
+
+async function compile(outfile: string, arch: string, runtime?: string): Promise<void> {
+  const executablePath = runtime && resolve(runtime);
+  process.chdir(ROOT);
+  await Bun.build({
+    root: ".",
+    entrypoints: ["cmd/executable.ts", ...WORKER_ENTRIES.map((entry) => `${entry}.ts`)],
+    plugins: [leanCommander],
+    bytecode: true,
+    minify: { whitespace: true, syntax: true },
     // What is imported on first use stays out of start-up.
-    "--format=esm",
-    "--splitting",
-    // It often runs as root, in a folder that others can write.
-    "--no-compile-autoload-dotenv",
-    "--no-compile-autoload-bunfig",
-    `--target=bun-linux-${arch}`,
-    ...runtime === undefined ? [] : [`--compile-executable-path=${resolve(runtime)}`],
-    `--asset=node_modules/zeromq/${libzmqFile(arch)}`,
-    `--outfile=${outfile}`,
-    "--root=.",
-    "cmd/executable.ts",
-    ...WORKER_ENTRIES.map((entry) => `${entry}.ts`),
-  ], { cwd: ROOT, encoding: "utf8" });
-  if (status !== 0) throw new Error(`bun build failed:\n${error?.message ?? stderr}`);
+    format: "esm",
+    splitting: true,
+    compile: {
+      outfile,
+      target: `bun-linux-${arch}`,
+      ...executablePath && { executablePath },
+      assets: [`node_modules/zeromq/${libzmqFile(arch)}`],
+      trim: { locales: ["en"] },
+      // cmd/executable.ts undoes this after start-up.
+      jitPolicy: 50,
+      // It often runs as root, in a folder that others can write.
+      autoloadDotenv: false,
+      autoloadBunfig: false,
+    },
+  });
 }
 
 if ((import.meta as { main?: boolean }).main) {
   try {
     const text = { type: "string" } as const;
     const { values } = parseArgs({ options: { outfile: text, arch: text, runtime: text } });
-    const outfile = build(values);
+    const outfile = await build(values);
     console.error(`built ${outfile} (${Math.round(fs.statSync(outfile).size / 1e6)} MB)`);
   } catch (error) {
-    console.error(`build: ${describe(error)}`);
+    console.error(
+      `build: ${
+        (error instanceof AggregateError ? error.errors : [error]).map(describe).join("\n")
+      }`,
+    );
     process.exitCode = 1;
   }
 }

@@ -18,7 +18,7 @@ function output(program: string, args: readonly string[], cwd = ROOT): string {
   return execFileSync(program, args, { cwd, encoding: "utf8" });
 }
 
-function buildFor(arch: string, runtimePackage: string): void {
+async function buildFor(arch: string, runtimePackage: string): Promise<void> {
   const work = fs.mkdtempSync(join(tmpdir(), "nmsg-release-"));
   try {
     const tarball = output(
@@ -28,14 +28,14 @@ function buildFor(arch: string, runtimePackage: string): void {
     );
     output("tar", ["-xzf", tarball.trim()], work);
     const outfile = join(RELEASE, `nmsg-${VERSION}-linux-${arch}`);
-    build({ arch, outfile, runtime: join(work, "package/bin/bun") });
+    await build({ arch, outfile, runtime: join(work, "package/bin/bun") });
   } finally {
     fs.rmSync(work, { recursive: true });
   }
 }
 
 fs.rmSync(RELEASE, { recursive: true, force: true });
-for (const [arch, runtimePackage] of Object.entries(RUNTIMES)) buildFor(arch, runtimePackage);
+for (const [arch, runtimePackage] of Object.entries(RUNTIMES)) await buildFor(arch, runtimePackage);
 for (const [kind, name] of Object.entries(GENERATED)) {
   fs.writeFileSync(join(RELEASE, name), output(join(ROOT, "dist/nmsg"), ["generate", kind]));
 }

@@ -1,5 +1,5 @@
 import { DataError } from "../errors.ts";
-import { asBuffer, type Sink } from "./sink.ts";
+import { asBuffer, type Sink, viewOf } from "./sink.ts";
 
 const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 const PADDING = 0x3d;
@@ -18,14 +18,29 @@ VALUES[0x2d] = 62; // "-" and "_", of the URL-safe alphabet
 VALUES[0x5f] = 63;
 for (const space of [0x20, 0x09, 0x0a, 0x0d]) VALUES[space] = SPACE;
 
+/** The text of a number's lower 24 bits, as a little-endian word. */
+function fourCharacters(bits: number): number {
+  return PAIRS[bits >> 12 & 0xfff] | PAIRS[bits & 0xfff] << 16;
+}
+
 /** Writes bytes as padded base64. */
 export function writeBase64(out: Sink, bytes: Uint8Array, start: number, end: number): void {
   out.reserve(((end - start) / 3 | 0) * 4 + 4);
   const view = out.view;
   let at = out.length;
+  const source = viewOf(bytes);
+  for (; start + 12 <= end; start += 12, at += 16) {
+    const a = source.getInt32(start);
+    const b = source.getInt32(start + 4);
+    const c = source.getInt32(start + 8);
+    view.setInt32(at, fourCharacters(a >> 8), true);
+    view.setInt32(at + 4, fourCharacters(a << 16 | b >>> 16), true);
+    view.setInt32(at + 8, fourCharacters(b << 8 | c >>> 24), true);
+    view.setInt32(at + 12, fourCharacters(c), true);
+  }
   for (; start + 3 <= end; start += 3, at += 4) {
     const bits = bytes[start] << 16 | bytes[start + 1] << 8 | bytes[start + 2];
-    view.setInt32(at, PAIRS[bits >> 12] | PAIRS[bits & 0xfff] << 16, true);
+    view.setInt32(at, fourCharacters(bits), true);
   }
   if (start < end) {
     const hasTwo = start + 1 < end;

@@ -28,12 +28,18 @@ export function writeHex(
   out.length = at;
 }
 
+/** The two digits of each byte, as a little-endian pair. */
+const PAIRS = new Uint16Array(256).map((_, byte) =>
+  LOWER_HEX[byte >> 4] | LOWER_HEX[byte & 15] << 8
+);
+
 /** Writes a 32-bit number as eight digits. */
 export function writeHex32(out: Sink, value: number): void {
-  const text = out.reserve(8);
-  let at = out.length;
-  for (let shift = 28; shift >= 0; shift -= 4) text[at++] = LOWER_HEX[value >>> shift & 15];
-  out.length = at;
+  out.reserve(8);
+  const { view, length } = out;
+  view.setInt32(length, PAIRS[value >>> 24] | PAIRS[value >> 16 & 0xff] << 16, true);
+  view.setInt32(length + 4, PAIRS[value >> 8 & 0xff] | PAIRS[value & 0xff] << 16, true);
+  out.length = length + 8;
 }
 
 /** Writes the bytes that hex text stands for. White space and colons are passed over. */

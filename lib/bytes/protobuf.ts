@@ -7,6 +7,8 @@ export const FIXED64 = 1;
 export const DELIMITED = 2;
 export const FIXED32 = 5;
 
+export const RUNS_PAST_THE_END = "a field runs past the end";
+
 /** The tag that stands before each value of a field. */
 export function tagOf(number: number, wireType: number): number {
   return number << 3 | wireType;
@@ -72,7 +74,7 @@ export class ProtoReader {
   }
 
   #advance(size: number): void {
-    if (size < 0 || size > this.end - this.at) throw new DataError("a field runs past the end");
+    if (size < 0 || size > this.end - this.at) throw new DataError(RUNS_PAST_THE_END);
     this.at += size;
   }
 
@@ -96,18 +98,22 @@ export function varintSize(value: number): number {
   return (38 - Math.clz32(value | 1)) / 7 | 0;
 }
 
+/** Puts a 32-bit number at `at`, where there must be room, and returns its end. */
+export function putVarint(bytes: Uint8Array, at: number, value: number): number {
+  for (value |= 0; (value & ~0x7f) !== 0; value >>>= 7) bytes[at++] = value | 0x80;
+  bytes[at] = value;
+  return at + 1;
+}
+
 /** Writes a varint from its lower half and, if it has one, its upper half. */
 export function writeVarint(out: Sink, low: number, high = 0): void {
   const bytes = out.reserve(10);
   let at = out.length;
-  low |= 0;
-  while (high !== 0 || (low & ~0x7f) !== 0) {
+  for (; high !== 0; high = high >>> 7 | 0) {
     bytes[at++] = low | 0x80;
     low = low >>> 7 | high << 25;
-    high = high >>> 7 | 0;
   }
-  bytes[at++] = low;
-  out.length = at;
+  out.length = putVarint(bytes, at, low);
 }
 
 /** The upper half of an integer, of either sign, that a double holds exactly. */

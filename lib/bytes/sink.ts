@@ -1,7 +1,9 @@
 import { Buffer } from "node:buffer";
+import { copyWords } from "./copy.ts";
 
-/** Below this, a loop is faster than making a view to copy from. */
-const SHORT_COPY = 48;
+/** Up to here a copy goes byte by byte, then by words, and past the second by a native call. */
+const SHORT_COPY = 12;
+const MEDIUM_COPY = 384;
 
 /**
  * A byte buffer that grows as it is written to, and is emptied and used again. Hot code calls
@@ -50,7 +52,8 @@ export class Sink {
     const bytes = this.reserve(end - start);
     let at = this.length;
     this.length += end - start;
-    if (end - start > SHORT_COPY) bytes.set(source.subarray(start, end), at);
+    if (end - start > MEDIUM_COPY) bytes.set(source.subarray(start, end), at);
+    else if (end - start > SHORT_COPY) copyWords(this.view, at, viewOf(source), start, end);
     else while (start < end) bytes[at++] = source[start++];
   }
 
@@ -95,6 +98,19 @@ export function asBuffer(bytes: Uint8Array, start = 0, end: number = bytes.lengt
 /** The same memory as a `DataView`. */
 export function asView(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+const NO_BYTES: Uint8Array = new Uint8Array(0);
+let newer = { bytes: NO_BYTES, view: asView(NO_BYTES) };
+let older = newer;
+
+/** {@link asView} for hot code, which reads from one or two arrays again and again. */
+export function viewOf(bytes: Uint8Array): DataView {
+  if (bytes === newer.bytes) return newer.view;
+  if (bytes === older.bytes) return older.view;
+  older = newer;
+  newer = { bytes, view: asView(bytes) };
+  return newer.view;
 }
 
 /** Bytes read as UTF-8. */

@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import { DataError } from "../errors.ts";
 import { quote } from "../suggest.ts";
 import { putFourDigits, putTwoDigits, readDigits, writeDecimal } from "./numbers.ts";
+import { Phrases } from "./phrases.ts";
 import { type Sink, utf8 } from "./sink.ts";
 
 /** A moment, counted from 1970 in UTC. */
@@ -27,24 +28,20 @@ export function now(): Time {
   return { seconds: Math.floor(milliseconds / 1000), nanoseconds: milliseconds % 1000 * 1e6 };
 }
 
-// A feed's times are nearly all on one day, so the last date is kept.
-let knownDay = NaN;
-let year = 0;
-let month = 0;
-let dayOfMonth = 0;
-
-function findDate(day: number): void {
+/** The date of a day since 1970, and the space after it. A feed's times fall on few days. */
+const DATES = new Phrases((day) => {
   const era = Math.floor((day + DAYS_BEFORE_1970) / DAYS_IN_400_YEARS);
-  const ofEra = day + DAYS_BEFORE_1970 - era * DAYS_IN_400_YEARS | 0;
+  const ofEra = day + DAYS_BEFORE_1970 - era * DAYS_IN_400_YEARS;
   const leapDays = (ofEra / 1460 | 0) - (ofEra / 36_524 | 0) + (ofEra / 146_096 | 0);
   const yearOfEra = (ofEra - leapDays) / 365 | 0;
   const ofYear = ofEra - (365 * yearOfEra + (yearOfEra >> 2) - (yearOfEra / 100 | 0));
   const fromMarch = (5 * ofYear + 2) / 153 | 0;
-  dayOfMonth = ofYear - ((153 * fromMarch + 2) / 5 | 0) + 1;
-  month = fromMarch < 10 ? fromMarch + 3 : fromMarch - 9;
-  year = era * 400 + yearOfEra + (month <= 2 ? 1 : 0);
-  knownDay = day;
-}
+  const dayOfMonth = ofYear - ((153 * fromMarch + 2) / 5 | 0) + 1;
+  const month = fromMarch < 10 ? fromMarch + 3 : fromMarch - 9;
+  const year = era * 400 + yearOfEra + (month <= 2 ? 1 : 0);
+  const pad = (value: number, width: number) => String(value).padStart(width, "0");
+  return `${year < 0 ? "-" : ""}${pad(Math.abs(year), 4)}-${pad(month, 2)}-${pad(dayOfMonth, 2)} `;
+});
 
 function daysSince1970(year: number, month: number, day: number): number {
   const marchYear = month <= 2 ? year - 1 : year;
@@ -58,27 +55,17 @@ function daysSince1970(year: number, month: number, day: number): number {
 /** Writes `2024-03-01 12:00:00`. */
 export function writeSeconds(out: Sink, seconds: number): void {
   const day = Math.floor(seconds / DAY);
-  if (day !== knownDay) findDate(day);
-  if (year >= 0 && year <= 9999) {
-    out.reserve(4);
-    putFourDigits(out.view, out.length, year | 0);
-    out.length += 4;
-  } else {
-    writeDecimal(out, year);
-  }
-  const text = out.reserve(15);
-  const view = out.view;
-  const at = out.length;
+  DATES.write(out, day | 0);
   const ofDay = seconds - day * DAY | 0;
-  text[at] = text[at + 3] = DASH;
-  text[at + 6] = SPACE;
-  text[at + 9] = text[at + 12] = COLON;
-  putTwoDigits(view, at + 1, month);
-  putTwoDigits(view, at + 4, dayOfMonth);
-  putTwoDigits(view, at + 7, ofDay / 3600 | 0);
-  putTwoDigits(view, at + 10, (ofDay / 60 | 0) % 60);
-  putTwoDigits(view, at + 13, ofDay % 60);
-  out.length = at + 15;
+  const minutes = ofDay / 60 | 0;
+  const hour = minutes / 60 | 0;
+  const text = out.reserve(8);
+  const { view, length: at } = out;
+  text[at + 2] = text[at + 5] = COLON;
+  putTwoDigits(view, at, hour);
+  putTwoDigits(view, at + 3, minutes - hour * 60);
+  putTwoDigits(view, at + 6, ofDay - minutes * 60);
+  out.length = at + 8;
 }
 
 /** Writes `2024-03-01 12:00:00.000000000`. */

@@ -87,7 +87,8 @@ export class UnitDecoder {
    */
   add(bytes: Uint8Array, start: number, end: number, sender?: string): void {
     const { sink, rows } = this.#builder;
-    const [at, countBefore] = [sink.length, rows.count];
+    const at = sink.length;
+    const countBefore = rows.count;
     this.#log.counters.bytes += end - start;
     let flags;
     try {
@@ -127,6 +128,10 @@ export class UnitDecoder {
     const { flags, size, bodySize } = readHeader(bytes, start, end);
     if (size + bodySize !== end - start) {
       throw new DataError(`a unit of ${end - start} bytes says it has ${size + bodySize}`);
+    }
+    if (flags === 0) {
+      out.copy(bytes, start + size, end);
+      return flags;
     }
     let body: Uint8Array | undefined = bytes.subarray(start + size, end);
     if (flags & FRAGMENT_FLAG) body = this.#ledger.fragments.add(body, sender);

@@ -1,6 +1,7 @@
 import { parseAddress, writeAddress } from "../bytes/address.ts";
 import { parseHex } from "../bytes/hex.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
+import { Phrases } from "../bytes/phrases.ts";
 import { readUint16, type Sink } from "../bytes/sink.ts";
 import { DataError } from "../errors.ts";
 import {
@@ -17,7 +18,6 @@ import {
 } from "./ascii.ts";
 import { BAD_VALUE, CUT_SHORT } from "./faults.ts";
 import { writeSpacedHex } from "./generic.ts";
-import { Phrases } from "./phrases.ts";
 import { MAX_UINT16, MAX_UINT8, Words } from "./words.ts";
 
 // The options of an OPT record (RFC 6891). Each is a code, a length and a value, and is one line.

@@ -1,7 +1,7 @@
 import { escapeJsonFrom } from "../bytes/json-string.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
+import { Phrase, Phrases } from "../bytes/phrases.ts";
 import type { Sink } from "../bytes/sink.ts";
-import { compileLiteral } from "../text/generate.ts";
 import { COMMA, QUOTE } from "./ascii.ts";
 import { type Codes, OPCODES, RCODES, RR_CLASSES, RR_TYPES } from "./codes.ts";
 import { writeOption } from "./edns-options.ts";
@@ -9,7 +9,6 @@ import { IN_JSON } from "./escapes.ts";
 import { writeFault } from "./faults.ts";
 import { ADDITIONAL, ANSWER, AUTHORITY, DnsMessage, flagNames, QUESTION } from "./message.ts";
 import { writeCheckedName } from "./name.ts";
-import { Phrases } from "./phrases.ts";
 import { writeRdata } from "./rdata.ts";
 import { NO_RECORD, RRsets } from "./rrsets.ts";
 
@@ -35,18 +34,18 @@ const EDNS = new Phrases((key) => {
 });
 const AFTER_QNAME = new Phrases((key) => `",${classAndType("q", key)}}`);
 const AFTER_RRTTL = new Phrases((key) => `,${classAndType("rr", key)},"rdata":["`);
-const openOptions = compileLiteral(',"options":[');
-const closeOptions = compileLiteral("]}}");
-const openQuestions = compileLiteral('},"question":[');
-const openQuestion = compileLiteral('{"qname":"');
-const openAnswers = compileLiteral('],"answer":[');
-const openAuthority = compileLiteral('],"authority":[');
-const openAdditional = compileLiteral('],"additional":[');
-const openRRset = compileLiteral('{"rrname":"');
-const beforeTtl = compileLiteral('","rrttl":');
-const betweenRdata = compileLiteral('","');
-const closeRRset = compileLiteral('"]}');
-const closeMessage = compileLiteral("]}");
+const OPEN_OPTIONS = new Phrase(',"options":[');
+const CLOSE_OPTIONS = new Phrase("]}}");
+const OPEN_QUESTIONS = new Phrase('},"question":[');
+const OPEN_QUESTION = new Phrase('{"qname":"');
+const OPEN_ANSWERS = new Phrase('],"answer":[');
+const OPEN_AUTHORITY = new Phrase('],"authority":[');
+const OPEN_ADDITIONAL = new Phrase('],"additional":[');
+const OPEN_RRSET = new Phrase('{"rrname":"');
+const BEFORE_TTL = new Phrase('","rrttl":');
+const BETWEEN_RDATA = new Phrase('","');
+const CLOSE_RRSET = new Phrase('"]}');
+const CLOSE_MESSAGE = new Phrase("]}");
 
 const message = new DnsMessage();
 const rrsets = new RRsets();
@@ -58,22 +57,22 @@ export function writeMessageJson(out: Sink, bytes: Uint8Array, start: number, en
   writeDecimal(out, message.id);
   FLAGS.write(out, message.flags);
   if (message.hasEdns) writeEdns(out);
-  openQuestions(out);
+  OPEN_QUESTIONS.write(out);
   writeQuestions(out);
-  openAnswers(out);
+  OPEN_ANSWERS.write(out);
   writeSection(out, ANSWER);
-  openAuthority(out);
+  OPEN_AUTHORITY.write(out);
   writeSection(out, AUTHORITY);
-  openAdditional(out);
+  OPEN_ADDITIONAL.write(out);
   writeSection(out, ADDITIONAL);
-  closeMessage(out);
+  CLOSE_MESSAGE.write(out);
 }
 
 function writeEdns(out: Sink): void {
   EDNS.write(out, message.ednsVersion << 1 | Number(message.dnssecOk));
   writeDecimal(out, message.udpSize);
   if (!message.hasOptions) return out.text("}}");
-  openOptions(out);
+  OPEN_OPTIONS.write(out);
   for (let at = message.optionsStart, end = message.optionsEnd; at >= 0 && at < end;) {
     if (at > message.optionsStart) out.byte(COMMA);
     out.byte(QUOTE);
@@ -83,13 +82,13 @@ function writeEdns(out: Sink): void {
     escapeJsonFrom(out, mark);
     out.byte(QUOTE);
   }
-  closeOptions(out);
+  CLOSE_OPTIONS.write(out);
 }
 
 function writeQuestions(out: Sink): void {
   for (let record = 0; record < message.after(QUESTION); record++) {
     if (record > 0) out.byte(COMMA);
-    openQuestion(out);
+    OPEN_QUESTION.write(out);
     writeCheckedName(out, message.bytes, message.start, message.owner(record), IN_JSON.label);
     AFTER_QNAME.write(out, message.typeAndClass(record));
   }
@@ -114,15 +113,15 @@ function writeRRset(out: Sink, first: number): void {
   for (let record = nexts[first]; record !== NO_RECORD; record = nexts[record]) {
     ttl = Math.min(ttl, message.ttl(record));
   }
-  openRRset(out);
+  OPEN_RRSET.write(out);
   writeCheckedName(out, bytes, messageStart, message.owner(first), IN_JSON.label);
-  beforeTtl(out);
+  BEFORE_TTL.write(out);
   writeDecimal(out, ttl);
   AFTER_RRTTL.write(out, message.typeAndClass(first));
   for (let record = first; record !== NO_RECORD; record = nexts[record]) {
-    if (record !== first) betweenRdata(out);
+    if (record !== first) BETWEEN_RDATA.write(out);
     const start = message.rdataStart(record);
     writeRdata(out, bytes, start, message.rdataEnd(record), rrtype, rrclass, IN_JSON, messageStart);
   }
-  closeRRset(out);
+  CLOSE_RRSET.write(out);
 }

@@ -1,6 +1,6 @@
 import { writeDecimal } from "../bytes/numbers.ts";
+import { Phrase, Phrases } from "../bytes/phrases.ts";
 import type { Sink } from "../bytes/sink.ts";
-import { compileLiteral } from "../text/generate.ts";
 import { NEWLINE, SEMICOLON, SPACE } from "./ascii.ts";
 import { OPCODES, RCODES, RR_CLASSES, RR_TYPES } from "./codes.ts";
 import { writeOption } from "./edns-options.ts";
@@ -9,7 +9,6 @@ import { writeFault } from "./faults.ts";
 import { holdsInClass, layoutOf } from "./layouts.ts";
 import { ADDITIONAL, ANSWER, AUTHORITY, DnsMessage, flagNames, QUESTION } from "./message.ts";
 import { writeCheckedName } from "./name.ts";
-import { Phrases } from "./phrases.ts";
 import { writeRdata } from "./rdata.ts";
 
 const HEADER = new Phrases((key) => {
@@ -23,13 +22,13 @@ const EDNS = new Phrases((key) => {
 const CLASS_AND_TYPE = new Phrases((key) => {
   return ` ${RR_CLASSES.text(key & 0xffff)} ${RR_TYPES.text(key >>> 16)}`;
 });
-const beforeAnswerCount = compileLiteral(", ANSWER: ");
-const beforeAuthorityCount = compileLiteral(", AUTHORITY: ");
-const beforeAdditionalCount = compileLiteral(", ADDITIONAL: ");
-const questionHeading = compileLiteral("\n;; QUESTION SECTION:\n");
-const answerHeading = compileLiteral("\n;; ANSWER SECTION:\n");
-const authorityHeading = compileLiteral("\n;; AUTHORITY SECTION:\n");
-const additionalHeading = compileLiteral("\n;; ADDITIONAL SECTION:\n");
+const BEFORE_ANSWER_COUNT = new Phrase(", ANSWER: ");
+const BEFORE_AUTHORITY_COUNT = new Phrase(", AUTHORITY: ");
+const BEFORE_ADDITIONAL_COUNT = new Phrase(", ADDITIONAL: ");
+const QUESTION_HEADING = new Phrase("\n;; QUESTION SECTION:\n");
+const ANSWER_HEADING = new Phrase("\n;; ANSWER SECTION:\n");
+const AUTHORITY_HEADING = new Phrase("\n;; AUTHORITY SECTION:\n");
+const ADDITIONAL_HEADING = new Phrase("\n;; ADDITIONAL SECTION:\n");
 
 const message = new DnsMessage();
 
@@ -43,13 +42,13 @@ export function writeMessageText(
   if (!message.parse(bytes, start, end)) return false;
   writeHeader(out);
   if (message.hasEdns) writeEdns(out);
-  questionHeading(out);
+  QUESTION_HEADING.write(out);
   writeQuestions(out);
-  answerHeading(out);
+  ANSWER_HEADING.write(out);
   writeSection(out, ANSWER);
-  authorityHeading(out);
+  AUTHORITY_HEADING.write(out);
   writeSection(out, AUTHORITY);
-  additionalHeading(out);
+  ADDITIONAL_HEADING.write(out);
   writeSection(out, ADDITIONAL);
   return true;
 }
@@ -59,11 +58,11 @@ function writeHeader(out: Sink): void {
   writeDecimal(out, message.id);
   FLAGS.write(out, message.flags);
   writeDecimal(out, message.count(QUESTION));
-  beforeAnswerCount(out);
+  BEFORE_ANSWER_COUNT.write(out);
   writeDecimal(out, message.count(ANSWER));
-  beforeAuthorityCount(out);
+  BEFORE_AUTHORITY_COUNT.write(out);
   writeDecimal(out, message.count(AUTHORITY));
-  beforeAdditionalCount(out);
+  BEFORE_ADDITIONAL_COUNT.write(out);
   writeDecimal(out, message.count(ADDITIONAL));
   out.byte(NEWLINE);
 }

@@ -19,7 +19,18 @@ import {
 
 /** A value takes two bytes on the wire and fifty times that here, so their number has a limit. */
 const MAX_VALUES = 1 << 20;
+/** Records are numbered from 1 up to here, and then from 1 again, to stay small integers. */
+const LAST_RECORD = 2 ** 30;
 const bits = new DataView(new ArrayBuffer(8));
+
+/** One field's place in a record. What it holds counts only for the record that it names. */
+class Cell {
+  readonly first = new Value();
+  last = this.first;
+  storedFor = 0;
+  computed: Value | undefined = undefined;
+  computedFor = 0;
+}
 
 /**
  * The values of one record, by field. One `Fields` serves every record of its layout in turn, so
@@ -27,30 +38,25 @@ const bits = new DataView(new ArrayBuffer(8));
  */
 export class Fields implements FieldSource {
   readonly layout: Layout;
-  readonly #first: (Value | undefined)[];
-  readonly #last: (Value | undefined)[];
-  /** What was computed for each field, apart from what is stored, and for which record. */
-  readonly #computed: (Value | undefined)[];
-  readonly #computedFor: Float64Array;
+  readonly #cells: readonly Cell[];
   #record = 1;
+  /** For repeated and computed values. */
   readonly #values: Value[] = [];
   #used = 0;
   readonly #reader = new ProtoReader();
 
   constructor(layout: Layout) {
     this.layout = layout;
-    this.#first = layout.fields.map(() => undefined);
-    this.#last = layout.fields.map(() => undefined);
-    this.#computed = layout.fields.map(() => undefined);
-    this.#computedFor = new Float64Array(layout.fields.length);
+    this.#cells = layout.fields.map(() => new Cell());
   }
 
   /** Starts a record with no values. */
   clear(): this {
-    const first = this.#first;
-    for (let i = 0; i < first.length; i++) first[i] = undefined;
     this.#used = 0;
-    this.#record++;
+    if (++this.#record === LAST_RECORD) {
+      for (const cell of this.#cells) cell.storedFor = cell.computedFor = 0;
+      this.#record = 1;
+    }
     return this;
   }
 
@@ -62,36 +68,35 @@ export class Fields implements FieldSource {
 
   /** {@link decode} for a payload that is still being made, and may lack required fields. */
   decodePartial(bytes: Uint8Array, start: number, end: number): this {
-    this.clear().#read(this.#reader.reset(bytes, start, end), this.layout.slots);
+    this.clear().#read(bytes, start, end, this.layout.slots);
     return this;
   }
 
   /** Whether any field of this inline message has a value. */
   hasValues({ inOrder }: Slots): boolean {
     for (const { field, inline } of inOrder) {
-      if (field ? this.#first[field.index] !== undefined : this.hasValues(inline!)) return true;
+      if (field ? this.stored(field.index) !== undefined : this.hasValues(inline!)) return true;
     }
     return false;
   }
 
   /** The first stored value of the field with this index. */
   stored(index: number): Value | undefined {
-    return this.#first[index];
+    const cell = this.#cells[index];
+    return cell.storedFor === this.#record ? cell.first : undefined;
   }
 
   /** A field's first value, stored or computed. */
   of(field: Field): Value | undefined {
-    const { index } = field;
-    const stored = this.#first[index];
+    const cell = this.#cells[field.index];
+    if (cell.storedFor === this.#record) return cell.first;
+    if (cell.computedFor === this.#record) return cell.computed;
     const compute = field.compute ?? field.fallback;
-    if (stored !== undefined || compute === undefined) return stored;
-    if (this.#computedFor[index] !== this.#record) {
-      // Marked first, so that a field that asks for itself finds nothing.
-      this.#computedFor[index] = this.#record;
-      this.#computed[index] = undefined;
-      this.#computed[index] = this.#chain(field, compute(this));
-    }
-    return this.#computed[index];
+    if (compute === undefined) return undefined;
+    // Marked first, so that a field that asks for itself finds nothing.
+    cell.computedFor = this.#record;
+    cell.computed = undefined;
+    return cell.computed = this.#chain(field, compute(this));
   }
 
   get(name: string): Value | undefined {
@@ -106,11 +111,15 @@ export class Fields implements FieldSource {
 
   /** Gives a field one more value, to be filled in. In a single field it replaces the last. */
   add({ index, repeated }: Field): Value {
-    const value = this.#spare();
-    if (repeated && this.#first[index] !== undefined) this.#last[index]!.next = value;
-    else this.#first[index] = value;
-    if (repeated) this.#last[index] = value;
-    return value;
+    const cell = this.#cells[index];
+    if (!repeated) {
+      cell.storedFor = this.#record;
+      return cell.first;
+    }
+    if (cell.storedFor === this.#record) return cell.last = cell.last.next = this.#spare();
+    cell.storedFor = this.#record;
+    cell.first.next = undefined;
+    return cell.last = cell.first;
   }
 
   /** {@link add}s a value that is already known. */
@@ -138,20 +147,51 @@ export class Fields implements FieldSource {
     return value;
   }
 
-  #read(reader: ProtoReader, { byNumber }: Slots): void {
-    while (reader.at < reader.end) {
-      const tag = reader.varint();
-      const slot = tag >>> 3 < byNumber.length ? byNumber[tag >>> 3] : undefined;
-      if (slot === undefined) {
-        reader.skip(tag);
-      } else if (slot.field === undefined || (tag & 7) !== slot.wireType) {
-        this.#readGroup(reader, slot, tag & 7);
-      } else if (slot.decoding === BYTES) {
-        this.add(slot.field).setBytes(reader.bytes, reader.delimited(), reader.at);
-      } else {
-        readNumber(reader, slot, this.add(slot.field));
+  /** Nearly every field is a short tag and a small number or length, which is read in place. */
+  #read(bytes: Uint8Array, at: number, end: number, slots: Slots): void {
+    const { byShortTag } = slots;
+    while (at < end) {
+      const start = at;
+      let tag = bytes[at++];
+      if (tag >= 0x80) tag = tag & 0x7f | bytes[at++] << 7;
+      const slot = tag < byShortTag.length ? byShortTag[tag] : undefined;
+      if (slot !== undefined) {
+        let byte = bytes[at++];
+        let number = byte & 0x7f;
+        for (let shift = 7; byte >= 0x80 && shift < 35; shift += 7) {
+          byte = bytes[at++];
+          number |= (byte & 0x7f) << shift;
+        }
+        // Past 31 bits, or past the end, `number` is not the whole story.
+        const isWhole = at <= end && byte < 0x80 && (byte < 8 || at - start < 6);
+        if (isWhole && slot.decoding === BYTES && number <= end - at) {
+          this.add(slot.field!).setBytes(bytes, at, at += number);
+          continue;
+        }
+        if (isWhole && number <= slot.plainMax) {
+          this.add(slot.field!).number = number;
+          continue;
+        }
       }
+      at = this.#readAny(this.#reader.reset(bytes, start, end), slots);
     }
+  }
+
+  /** Reads one field of any sort, and returns where it ends. */
+  #readAny(reader: ProtoReader, { byNumber }: Slots): number {
+    const tag = reader.varint();
+    const slot = tag >>> 3 < byNumber.length ? byNumber[tag >>> 3] : undefined;
+    if (slot === undefined) {
+      reader.skip(tag);
+    } else if (slot.field === undefined || (tag & 7) !== slot.wireType) {
+      return this.#readGroup(reader, slot, tag & 7);
+    } else if (slot.decoding === BYTES) {
+      const start = reader.delimited();
+      this.add(slot.field).setBytes(reader.bytes, start, reader.at);
+    } else {
+      readNumber(reader, slot, this.add(slot.field));
+    }
+    return reader.at;
   }
 
   /** Throws a `DataError` if a required field has no value. */
@@ -160,23 +200,24 @@ export class Fields implements FieldSource {
       const { declared, field, inline } = checked[i];
       if (inline !== undefined) {
         if (declared.required || this.hasValues(inline)) this.checkRequired(inline);
-      } else if (this.#first[field!.index] === undefined) {
+      } else if (this.stored(field!.index) === undefined) {
         throw new DataError(`the required field "${declared.name}" is missing`);
       }
     }
   }
 
-  /** Reads an inline message, or a packed run of numbers. */
-  #readGroup(reader: ProtoReader, slot: Slot, wireType: number): void {
+  /** Reads an inline message, or a packed run of numbers, and returns where it ends. */
+  #readGroup(reader: ProtoReader, slot: Slot, wireType: number): number {
     const { field, inline, declared } = slot;
     if (wireType !== DELIMITED || inline === undefined && !declared.repeated) {
       throw new DataError(`field "${declared.name}" has the wrong wire type, ${wireType}`);
     }
-    const outerEnd = reader.end;
-    reader.reset(reader.bytes, reader.delimited(), reader.at);
-    if (inline !== undefined) this.#read(reader, inline);
-    else while (reader.at < reader.end) readNumber(reader, slot, this.add(field!));
-    reader.end = outerEnd;
+    const start = reader.delimited();
+    const { bytes, at: end } = reader;
+    reader.reset(bytes, start, end);
+    if (inline !== undefined) this.#read(bytes, start, end, inline);
+    else while (reader.at < end) readNumber(reader, slot, this.add(field!));
+    return end;
   }
 }
 
@@ -188,7 +229,9 @@ function fill(value: Value, { holds }: Field, scalar: Scalar): Value {
     return value.setBytes(scalar.bytes, scalar.start, scalar.end);
   }
   if (holds !== "bytes") {
-    return value.setNumber(typeof scalar === "bigint" ? scalar : Number(scalar));
+    return value.setNumber(
+      typeof scalar === "number" || typeof scalar === "bigint" ? scalar : Number(scalar),
+    );
   }
   return value.setBytes(scalar instanceof Uint8Array ? scalar : Buffer.from(String(scalar)));
 }

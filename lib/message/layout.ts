@@ -1,13 +1,26 @@
 import { escapeJsonFrom } from "../bytes/json-string.ts";
 import type { Range } from "../bytes/numbers.ts";
+import { DELIMITED, tagOf, VARINT } from "../bytes/protobuf.ts";
 import { UsageError } from "../errors.ts";
 import { didYouMean } from "../suggest.ts";
 import { DNS_TYPES, rdataType } from "./dns-types.ts";
 import type { FieldSpec, FieldType, Format } from "./module.ts";
 import { enumType, SCALAR_TYPES } from "./scalar-types.ts";
 import type { Schema, SchemaField, WireKind } from "./schema.ts";
-import { BYTES, DOUBLE, FLOAT, INT16, INT32, UINT16, UINT32, WIRE_KINDS } from "./wire-kinds.ts";
+import {
+  BYTES,
+  DOUBLE,
+  FLOAT,
+  INT16,
+  INT32,
+  PLAIN_MAX,
+  UINT16,
+  UINT32,
+  WIRE_KINDS,
+} from "./wire-kinds.ts";
 
+/** The highest field number whose tag takes two bytes. */
+const MAX_SHORT_NUMBER = 2047;
 const FIELD_TYPES = new Map<string, FieldType>(Object.entries({ ...SCALAR_TYPES, ...DNS_TYPES }));
 
 /** A field, with its schema, its type and its module's additions put together. */
@@ -42,6 +55,8 @@ export interface Slot {
   readonly declared: SchemaField;
   readonly wireType: number;
   readonly decoding: number;
+  /** The largest varint that is its own value, or -1 if none is. */
+  readonly plainMax: number;
   /** Whether a NUL follows the value. A protobuf `string` has none, as other readers expect. */
   readonly endsWithNul: boolean;
   readonly field?: Field;
@@ -52,6 +67,8 @@ export interface Slot {
 export interface Slots {
   readonly inOrder: readonly Slot[];
   readonly byNumber: readonly (Slot | undefined)[];
+  /** The fields whose tag takes at most two bytes, and is followed by a varint. */
+  readonly byShortTag: readonly (Slot | undefined)[];
   /** The required fields, and the inline messages, which may have some. */
   readonly checked: readonly Slot[];
 }
@@ -62,7 +79,8 @@ export class Layout {
   /** In the order in which they are printed. */
   readonly fields: readonly Field[];
   readonly slots: Slots;
-  readonly #byName = new Map<string, Field>();
+  /** Not a Map: where the name is a constant, as in a module, this costs next to nothing. */
+  readonly #byName: Record<string, Field | undefined> = Object.create(null);
 
   constructor(
     schema: Schema,
@@ -76,8 +94,8 @@ export class Layout {
       const message = declared?.message;
       const nested = message && (known.get(message) ?? new Layout(message, {}, known));
       const field = makeField(listed, index, siblings, nested);
-      if (this.#byName.has(name)) throw new UsageError(`two fields have the name "${name}"`);
-      this.#byName.set(name, field);
+      if (name in this.#byName) throw new UsageError(`two fields have the name "${name}"`);
+      this.#byName[name] = field;
       return field;
     });
     this.slots = this.#makeSlots(schema);
@@ -85,8 +103,10 @@ export class Layout {
 
   /** The field with this name, in any letter case. */
   field(name: string): Field | undefined {
-    const exact = this.#byName.get(name);
-    if (exact !== undefined) return exact;
+    return this.#byName[name] ?? this.#inOtherCase(name);
+  }
+
+  #inOtherCase(name: string): Field | undefined {
     return this.fields.find((field) => field.name.toLowerCase() === name.toLowerCase());
   }
 
@@ -99,20 +119,33 @@ export class Layout {
   #makeSlots(schema: Schema): Slots {
     const inOrder = schema.fields.toSorted((a, b) => a.number - b.number).map((declared): Slot => {
       const [wireType, plain] = WIRE_KINDS[declared.kind];
-      const field = declared.inline ? undefined : this.#byName.get(declared.name);
+      const field = declared.inline ? undefined : this.#byName[declared.name];
       const inline = declared.inline ? this.#makeSlots(declared.message!) : undefined;
       // libnmsg keeps 16-bit numbers in 32-bit fields, and looks only at the lower half.
       const max = (plain === UINT32 || plain === INT32) && field?.range?.max;
       const decoding = max === 0xffff ? UINT16 : max === 0x7fff ? INT16 : plain;
       const isString = field?.type === "string" || field?.type === "mlstring";
       const endsWithNul = isString && declared.kind === "bytes";
-      return { declared, wireType, decoding, endsWithNul, field, inline };
+      const plainMax = wireType === VARINT ? PLAIN_MAX[decoding] ?? -1 : -1;
+      return { declared, wireType, decoding, plainMax, endsWithNul, field, inline };
     });
     const byNumber: Slot[] = [];
     for (const slot of inOrder) byNumber[slot.declared.number] = slot;
     const checked = inOrder.filter(({ declared }) => declared.required || declared.inline);
-    return { inOrder, byNumber, checked };
+    return { inOrder, byNumber, byShortTag: indexByShortTag(inOrder), checked };
   }
+}
+
+function indexByShortTag(slots: readonly Slot[]): (Slot | undefined)[] {
+  const byTag: (Slot | undefined)[] = [];
+  for (const slot of slots) {
+    const { declared: { number }, wireType, field } = slot;
+    const hasVarint = wireType === VARINT || wireType === DELIMITED;
+    if (field === undefined || !hasVarint || number > MAX_SHORT_NUMBER) continue;
+    while (byTag.length < tagOf(number, wireType)) byTag.push(undefined);
+    byTag.push(slot);
+  }
+  return byTag;
 }
 
 /** A field before its type is looked up. A computed one is not declared. */

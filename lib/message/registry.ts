@@ -9,22 +9,37 @@ const OLD_VENDOR_NAMES = new Map([["isc", "base"]]);
 /** What can stand in a header line, a JSON string and `VENDOR:TYPE` without quoting. */
 const NAME = /^[\w.-]+$/;
 
-/** A message type that a registry knows. Its `name` is `VENDOR:TYPE`. */
-export class MessageType extends Layout {
+/** What a registry knows of a type without looking at its fields. */
+interface Identity {
+  /** `VENDOR:TYPE`. */
+  readonly name: string;
   readonly vendor: Named;
   readonly type: Named;
   readonly module: MessageModule;
   /** Where the module came from: a file's path, or "built in". */
   readonly origin: string;
+}
+
+/** A message type: its layout, its ids and its module. */
+export type MessageType = Layout & Identity;
+
+/** A type whose fields are laid out on first use, since a run seldom meets more than one. */
+class Entry {
+  readonly identity: Identity;
+  #type: MessageType | undefined;
 
   constructor(module: MessageModule, origin: string) {
     const vendor = checkNamed(module.vendor ?? module.schema.vendor, "vid", "vname");
     const type = checkNamed(module.type ?? module.schema.type, "msgtype", "mname");
-    super({ ...module.schema, name: `${vendor.name}:${type.name}` }, module.fields);
-    this.vendor = vendor;
-    this.type = type;
-    this.module = module;
-    this.origin = origin;
+    this.identity = { name: `${vendor.name}:${type.name}`, vendor, type, module, origin };
+  }
+
+  layOut(): MessageType {
+    const { name, module } = this.identity;
+    return this.#type ??= Object.assign(
+      new Layout({ ...module.schema, name }, module.fields),
+      this.identity,
+    );
   }
 }
 
@@ -42,54 +57,54 @@ function checkNamed(named: Named | undefined, idOption: string, nameOption: stri
 
 /** The message types that a run knows, by id and by name. Names match in any letter case. */
 export class Registry {
-  readonly #types: MessageType[] = [];
-  readonly #byId = new Map<number, Map<number, MessageType>>();
+  readonly #entries: Entry[] = [];
+  readonly #byId = new Map<number, Map<number, Entry>>();
 
   constructor(builtIn: Iterable<MessageModule> = []) {
-    for (const module of builtIn) this.add(module, "built in");
+    for (const module of builtIn) this.#insert(new Entry(module, "built in"));
   }
 
   get types(): readonly MessageType[] {
-    return this.#types;
+    return this.#entries.map((entry) => entry.layOut());
   }
 
   /** Adds a type. A clash of ids or names is a `UsageError` that names both sides. */
   add(module: MessageModule, origin: string): MessageType {
-    let added: MessageType;
+    let entry: Entry;
     try {
-      added = new MessageType(module, origin);
+      entry = new Entry(module, origin);
+      entry.layOut();
     } catch (error) {
       throw new UsageError(`${origin}: ${describe(error)}`);
     }
-    for (const known of this.#types) {
-      const clash = findClash(known, added);
+    for (const { identity: known } of this.#entries) {
+      const clash = findClash(known, entry.identity);
       if (clash === undefined) continue;
-      throw new UsageError(`${identify(added)} and ${identify(known)} ${clash}`);
+      throw new UsageError(`${identify(entry.identity)} and ${identify(known)} ${clash}`);
     }
-    const siblings = this.#byId.get(added.vendor.id) ?? new Map<number, MessageType>();
-    this.#byId.set(added.vendor.id, siblings.set(added.type.id, added));
-    this.#types.push(added);
-    return added;
+    this.#insert(entry);
+    return entry.layOut();
   }
 
   byId(vid: number, msgtype: number): MessageType | undefined {
-    return this.#byId.get(vid)?.get(msgtype);
+    return this.#byId.get(vid)?.get(msgtype)?.layOut();
   }
 
   vendorName(vid: number): string | undefined {
-    return this.#byId.get(vid)?.values().next().value?.vendor.name;
+    return this.#byId.get(vid)?.values().next().value?.identity.vendor.name;
   }
 
   /** Finds a type by its names. With no vendor, the first type of that name is taken. */
   byName(vendor: string | undefined, type: string): MessageType | undefined {
-    return this.#ofVendor(vendor).find((known) => sameName(known.type.name, type));
+    const found = this.#ofVendor(vendor).find((known) => sameName(known.type.name, type));
+    return found && this.byId(found.vendor.id, found.type.id);
   }
 
   /** The message about names that {@link byName} does not know. */
   noSuchType(vendor: string | undefined, type: string): string {
     const siblings = this.#ofVendor(vendor);
     if (vendor !== undefined && siblings.length === 0) {
-      const vendors = this.#types.map((known) => known.vendor.name);
+      const vendors = this.#ofVendor(undefined).map((known) => known.vendor.name);
       return `unknown vendor ${quote(vendor)}${didYouMean(vendor, vendors)}`;
     }
     const elsewhere = this.byName(undefined, type);
@@ -106,9 +121,17 @@ export class Registry {
     return found;
   }
 
-  #ofVendor(vendor: string | undefined): readonly MessageType[] {
-    if (vendor === undefined) return this.#types;
-    return this.#types.filter((known) => sameVendorName(known.vendor.name, vendor));
+  #insert(entry: Entry): void {
+    const { vendor, type } = entry.identity;
+    const siblings = this.#byId.get(vendor.id) ?? new Map<number, Entry>();
+    this.#byId.set(vendor.id, siblings.set(type.id, entry));
+    this.#entries.push(entry);
+  }
+
+  #ofVendor(vendor: string | undefined): Identity[] {
+    return this.#entries.map(({ identity }) => identity).filter((known) => {
+      return vendor === undefined || sameVendorName(known.vendor.name, vendor);
+    });
   }
 }
 
@@ -120,7 +143,7 @@ function sameVendorName(known: string, given: string): boolean {
   return sameName(known, OLD_VENDOR_NAMES.get(given.toLowerCase()) ?? given);
 }
 
-function findClash(known: MessageType, added: MessageType): string | undefined {
+function findClash(known: Identity, added: Identity): string | undefined {
   const sameId = known.vendor.id === added.vendor.id;
   if (sameId !== sameVendorName(known.vendor.name, added.vendor.name)) {
     return sameId ? "give one vendor id two names" : "give one vendor name two ids";
@@ -130,7 +153,7 @@ function findClash(known: MessageType, added: MessageType): string | undefined {
   return undefined;
 }
 
-function identify({ name, vendor, type, origin }: MessageType): string {
+function identify({ name, vendor, type, origin }: Identity): string {
   return `${name} (${vendor.id}:${type.id}, ${origin})`;
 }
 

@@ -1,4 +1,3 @@
-import { upperHalf } from "../bytes/protobuf.ts";
 import { utf8 } from "../bytes/sink.ts";
 
 const NO_BYTES = new Uint8Array(0);
@@ -52,14 +51,14 @@ export class Value {
 
   /** Makes the value a number. */
   setNumber(value: number | bigint): this {
-    this.number = Number(value);
-    if (typeof value === "bigint") {
-      this.low = Number(BigInt.asIntN(32, value));
-      this.high = Number(BigInt.asIntN(32, value >> 32n));
-    } else {
-      this.low = value | 0;
-      this.high = upperHalf(value);
+    if (typeof value === "number" && Math.abs(value) <= Number.MAX_SAFE_INTEGER) {
+      this.number = value;
+      return this;
     }
+    this.number = Number(value);
+    const bits = Number.isFinite(this.number) ? BigInt(value) : 0n;
+    this.low = Number(BigInt.asIntN(32, bits));
+    this.high = Number(BigInt.asIntN(32, bits >> 32n));
     return this;
   }
 }

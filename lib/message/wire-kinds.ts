@@ -16,6 +16,17 @@ export const BOOL = 8;
 export const FLOAT = 9;
 export const DOUBLE = 10;
 
+/** For the decodings that leave small numbers as they are, the largest such number. */
+export const PLAIN_MAX: Readonly<Record<number, number | undefined>> = {
+  [UINT32]: 0x7fffffff,
+  [INT32]: 0x7fffffff,
+  [UINT64]: 0x7fffffff,
+  [INT64]: 0x7fffffff,
+  [UINT16]: 0xffff,
+  [INT16]: 0x7fff,
+  [BOOL]: 1,
+};
+
 /** For each protobuf type: its wire type, its decoding, and its field type if none is named. */
 export const WIRE_KINDS: Record<WireKind, readonly [wire: number, decoding: number, type: string]> =
   {

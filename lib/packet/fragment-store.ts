@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import type { Time } from "../bytes/time.ts";
 import { MAX_FRAGMENT_MEMORY } from "../limits.ts";
 import { Chains, mix, NONE, SEED } from "./chains.ts";
-import { copyWords } from "./copy.ts";
+import { copyWords } from "../bytes/copy.ts";
 import type { Datagram } from "./datagram.ts";
 import type { TimedFragment } from "./fragments.ts";
 

@@ -5,7 +5,7 @@ import { PerType, type Registry } from "../message/registry.ts";
 import type { Batch } from "../wire/batch.ts";
 import { type ContentEntry, entriesOf } from "./content-table.ts";
 import type { FieldsFile } from "./fields-file.ts";
-import { LazyFields } from "./lazy-fields.ts";
+import { Fields } from "../message/fields.ts";
 import {
   ADDRESSES,
   DOMAINS,
@@ -48,7 +48,7 @@ export class Contents {
   #compile(layout: Layout, entries: readonly ContentEntry[], depth: number): MessageScanner {
     if (depth >= MAX_NESTING) throw new DataError("its messages nest too deeply");
     if (entries.length === 0) return () => false;
-    const record = new LazyFields(layout);
+    const record = new Fields(layout);
     const steps = entries.flatMap(withOwner).map((entry) => {
       const { field, kind, when } = entry;
       const scan = field.nested ? this.#nested(field.nested, depth + 1) : valueScanner(entry);

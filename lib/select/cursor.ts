@@ -2,7 +2,6 @@ import { Buffer } from "node:buffer";
 import { writeHex32 } from "../bytes/hex.ts";
 import { writeTime } from "../bytes/time.ts";
 import { Aliases, type AliasKind, parseSource } from "../message/aliases.ts";
-import { Fields } from "../message/fields.ts";
 import { Layout } from "../message/layout.ts";
 import type { FieldSpec } from "../message/module.ts";
 import { type MessageType, PerType } from "../message/registry.ts";
@@ -10,7 +9,7 @@ import { Value } from "../message/value.ts";
 import { writeJsonAlias } from "../text/json-writer.ts";
 import { UNKNOWN, type Vocabulary } from "../text/record-writer.ts";
 import type { Batch } from "../wire/batch.ts";
-import { LazyFields } from "./lazy-fields.ts";
+import { Fields } from "../message/fields.ts";
 
 /** One payload at a time, as two records: its envelope, and its message, decoded on first use. */
 export class Cursor {
@@ -18,14 +17,14 @@ export class Cursor {
   /** The envelope's fields. A `time` has its seconds in `number` and its nanoseconds in `low`. */
   readonly envelopeLayout: Layout;
   readonly #envelope: Fields;
-  readonly #records: PerType<LazyFields>;
+  readonly #records: PerType<Fields>;
   #batch!: Batch;
   #i = 0;
-  #message: LazyFields | undefined;
+  #message: Fields | undefined;
 
   constructor(vocabulary: Vocabulary) {
     this.vocabulary = vocabulary;
-    this.#records = new PerType(vocabulary.registry, (type) => new LazyFields(type));
+    this.#records = new PerType(vocabulary.registry, (type) => new Fields(type));
     this.envelopeLayout = new Layout({ name: "envelope", fields: [] }, this.#envelopeSpecs());
     this.#envelope = new Fields(this.envelopeLayout);
   }
@@ -51,7 +50,7 @@ export class Cursor {
   }
 
   /** The message's fields, for a known type. A payload that does not decode is a `DataError`. */
-  message(): LazyFields {
+  message(): Fields {
     const batch = this.#batch;
     const i = this.#i;
     return this.#message ??= this.#records.get(batch.vid(i), batch.msgtype(i))!

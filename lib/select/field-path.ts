@@ -4,10 +4,10 @@ import type { MessageType } from "../message/registry.ts";
 import type { Value } from "../message/value.ts";
 import { didYouMean, quote } from "../suggest.ts";
 import type { Cursor } from "./cursor.ts";
-import { type FieldReader, LazyFields } from "./lazy-fields.ts";
+import { Fields } from "../message/fields.ts";
 
 /** Takes a value, and the record that it is in. Returning true ends the visit. */
-export type ValueVisitor = (value: Value, record: FieldReader) => boolean;
+export type ValueVisitor = (value: Value, record: Fields) => boolean;
 
 /** What a name such as `time`, `rrname` or `header.id` leads to, in one message type. */
 export interface FieldPath {
@@ -87,7 +87,7 @@ function listNames({ fields }: Layout, depth: number): string[] {
 
 function compileVisit(
   [field, ...rest]: readonly Field[],
-): (record: FieldReader, visit: ValueVisitor) => boolean {
+): (record: Fields, visit: ValueVisitor) => boolean {
   if (rest.length === 0) {
     return (record, visit) => {
       for (let value = record.of(field); value !== undefined; value = value.next) {
@@ -96,7 +96,7 @@ function compileVisit(
       return false;
     };
   }
-  const inner = new LazyFields(field.nested!);
+  const inner = new Fields(field.nested!);
   const visitIn = compileVisit(rest);
   return (record, visit) => {
     for (let value = record.of(field); value !== undefined; value = value.next) {

@@ -7,7 +7,7 @@ import { parseName } from "../dns/name.ts";
 import type { Value } from "../message/value.ts";
 import { Datagram, TCP, UDP } from "../packet/datagram.ts";
 import type { ContentEntry, TextKind } from "./content-table.ts";
-import type { FieldReader } from "./lazy-fields.ts";
+import type { Fields } from "../message/fields.ts";
 import { refusalOf } from "./refusal.ts";
 
 // What a visitor looks for, and what a value may hold, as flags.
@@ -21,7 +21,7 @@ export interface Seeker extends ContentVisitor {
 }
 
 /** Shows a visitor the addresses and domains in one value. True if the visitor ended the scan. */
-export type ValueScanner = (visitor: Seeker, value: Value, record: FieldReader) => boolean;
+export type ValueScanner = (visitor: Seeker, value: Value, record: Fields) => boolean;
 
 const DNS_PORT = 53;
 const TCP_LENGTH_SIZE = 2;
@@ -71,7 +71,7 @@ export function valueScanner(entry: ContentEntry): ValueScanner {
 }
 
 /** The type of an entry's rdata in this record, or 0, which is no type. */
-export function rrTypeOf({ rrtype }: ContentEntry, record: FieldReader): number {
+export function rrTypeOf({ rrtype }: ContentEntry, record: Fields): number {
   return (rrtype && record.of(rrtype))?.number ?? 0;
 }
 

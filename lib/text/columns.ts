@@ -1,3 +1,4 @@
+import { Phrase } from "../bytes/phrases.ts";
 import { asBuffer, Sink } from "../bytes/sink.ts";
 import { UsageError } from "../errors.ts";
 import type { Layout } from "../message/layout.ts";
@@ -6,7 +7,6 @@ import { Cursor } from "../select/cursor.ts";
 import { type FieldPath, findPath, requirePaths, type ValueVisitor } from "../select/field-path.ts";
 import { quote } from "../suggest.ts";
 import { finishCell } from "./csv.ts";
-import { compileLiteral } from "./generate.ts";
 import { jsonValueWriter, jsonWriter } from "./json-writer.ts";
 import type { RecordWriter, Vocabulary } from "./record-writer.ts";
 import { textWriter } from "./value-text.ts";
@@ -83,11 +83,11 @@ function checkNames(names: readonly string[], cursor: Cursor): void {
 /** As in the full JSON, a field with no value is left out, but a stored list is always there. */
 function jsonMember(name: string, path: FieldPath): RecordWriter {
   const { repeated, field } = path;
-  const writeKey = compileLiteral(`${JSON.stringify(name)}:${repeated ? "[" : ""}`);
+  const key = new Phrase(`${JSON.stringify(name)}:${repeated ? "[" : ""}`);
   const writeValues = valuesWriter(path, jsonValueWriter(field), COMMA);
   return (out) => {
     const start = out.length;
-    writeKey(out);
+    key.write(out);
     if (writeValues(out) === 0 && (!repeated || field.compute !== undefined)) {
       out.length = start;
       return;

@@ -1,6 +1,7 @@
 import { writeBase64 } from "../bytes/base64.ts";
 import { writeHex32 } from "../bytes/hex.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
+import { Phrase } from "../bytes/phrases.ts";
 import type { Sink } from "../bytes/sink.ts";
 import { writeTime } from "../bytes/time.ts";
 import { DataError } from "../errors.ts";
@@ -10,43 +11,54 @@ import { Fields } from "../message/fields.ts";
 import type { Field, Layout } from "../message/layout.ts";
 import { PerType } from "../message/registry.ts";
 import type { Batch } from "../wire/batch.ts";
-import { compile, compileLiteral, type FieldsWriter, firstValue, literal } from "./generate.ts";
 import { type RecordWriter, UNKNOWN, type Vocabulary } from "./record-writer.ts";
 
-const objectWriters = new WeakMap<Layout, FieldsWriter>();
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const CLOSE_BRACKET = 0x5d;
+const OPEN_BRACE = 0x7b;
+const CLOSE_BRACE = 0x7d;
+const START = new Phrase('{"time":"');
+const SOURCE_KEY = new Phrase(',"source":"');
+const MESSAGE_KEY = new Phrase(',"message":');
 
-/** Writes a record's fields as a JSON object. */
-function objectWriter(layout: Layout): FieldsWriter {
-  let writer = objectWriters.get(layout);
-  if (writer === undefined) objectWriters.set(layout, writer = compileObject(layout));
-  return writer;
+/** What it takes to write one field. */
+interface Member {
+  readonly field: Field;
+  /** A comma, the name, and for a list its opening bracket. */
+  readonly key: Phrase;
+  readonly isOnlyStored: boolean;
+  readonly writeValue: Field["format"]["json"];
 }
 
-function compileObject({ fields }: Layout): FieldsWriter {
-  const constants: Record<string, unknown> = {};
-  const members = fields.map((field) => {
-    constants[`field${field.index}`] = field;
-    constants[`json${field.index}`] = jsonValueWriter(field);
-    const key = `,${JSON.stringify(field.name)}:`;
-    const write = `json${field.index}(out, value, record);`;
-    const first = field.fillsJson ? `record.of(field${field.index})` : firstValue(field);
-    const find = `value = ${first};`;
-    if (!field.repeated) return `${find} if (value !== undefined) { ${literal(key)} ${write} }`;
+function membersOf({ fields }: Layout): Member[] {
+  return fields.map((field) => ({
+    field,
+    key: new Phrase(`,${JSON.stringify(field.name)}:${field.repeated ? "[" : ""}`),
+    isOnlyStored: field.compute === undefined && !field.fillsJson,
+    writeValue: jsonValueWriter(field),
+  }));
+}
+
+/** Writes a record's fields as a JSON object. */
+function writeObject(out: Sink, record: Fields, members: readonly Member[]): void {
+  const start = out.length;
+  for (let i = 0; i < members.length; i++) {
+    const { field, key, isOnlyStored, writeValue } = members[i];
+    let value = isOnlyStored ? record.stored(field.index) : record.of(field);
     // As in nmsgtool, a stored list is printed even when it is empty, and a computed one is not.
-    return `${find} if (${field.compute === undefined} || value !== undefined) {
-      ${literal(`${key}[`)}
-      for (; value !== undefined; value = value.next) {
-        ${write}
-        if (value.next !== undefined) ${literal(",")}
-      }
-      ${literal("]")}
-    }`;
-  });
-  // Every member starts with a comma, and the first comma then becomes the opening brace.
-  const body = `const start = out.length; ${members.join("\n")}
-    if (out.length === start) ${literal("{")} else out.bytes[start] = 0x7b;
-    ${literal("}")}`;
-  return compile(body, constants);
+    if (value === undefined && !(field.repeated && field.compute === undefined)) continue;
+    key.write(out);
+    while (value !== undefined) {
+      writeValue(out, value, record);
+      if ((value = value.next) !== undefined) out.byte(COMMA);
+    }
+    if (field.repeated) out.byte(CLOSE_BRACKET);
+  }
+  // Every member starts with a comma, and the first comma becomes the opening brace.
+  if (out.length === start) out.byte(OPEN_BRACE);
+  else out.bytes[start] = OPEN_BRACE;
+  out.byte(CLOSE_BRACE);
 }
 
 let depth = 0;
@@ -56,12 +68,13 @@ export function jsonValueWriter({ nested, format }: Field): Field["format"]["jso
   if (nested === undefined) return format.json;
   // A message may hold its own type, so each depth decodes into a record of its own.
   const records: Fields[] = [];
+  let members: Member[] | undefined;
   return (out, { bytes, start, end }) => {
     // The record and its "message" are two levels, and a list adds one to each nested message.
     if (2 + (depth + 1) * 2 > MAX_NESTING) throw new DataError("its messages nest too deeply");
     const record = records[depth++] ??= new Fields(nested);
     try {
-      objectWriter(nested)(out, record.decode(bytes, start, end));
+      writeObject(out, record.decode(bytes, start, end), members ??= membersOf(nested));
     } finally {
       depth--;
     }
@@ -77,20 +90,17 @@ export function writeJsonAlias(out: Sink, aliases: Aliases, kind: AliasKind, num
 
 /** Writes each payload as nmsgtool's line of JSON. */
 export function jsonWriter({ registry, aliases }: Vocabulary): RecordWriter {
-  const writeStart = compileLiteral('{"time":"');
-  const writeSourceKey = compileLiteral(',"source":"');
-  const writeMessageKey = compileLiteral(',"message":');
   const types = new PerType(registry, (type) => ({
-    writeNames: compileLiteral(`","vname":"${type.vendor.name}","mname":"${type.type.name}"`),
-    writeFields: objectWriter(type),
+    names: new Phrase(`","vname":"${type.vendor.name}","mname":"${type.type.name}"`),
+    members: membersOf(type),
     record: new Fields(type),
   }));
 
   function writeOrigin(out: Sink, batch: Batch, i: number): void {
     if (batch.source(i) !== 0) {
-      writeSourceKey(out);
+      SOURCE_KEY.write(out);
       writeHex32(out, batch.source(i));
-      out.byte(0x22);
+      out.byte(QUOTE);
     }
     if (batch.operator(i) !== 0) {
       out.text(',"operator":');
@@ -100,7 +110,7 @@ export function jsonWriter({ registry, aliases }: Vocabulary): RecordWriter {
       out.text(',"group":');
       writeJsonAlias(out, aliases, "group", batch.group(i));
     }
-    writeMessageKey(out);
+    MESSAGE_KEY.write(out);
   }
 
   /** The ids and the bytes are all that it takes to make the same payload again. */
@@ -116,14 +126,15 @@ export function jsonWriter({ registry, aliases }: Vocabulary): RecordWriter {
 
   return (out, batch, i) => {
     const type = types.get(batch.vid(i), batch.msgtype(i));
-    writeStart(out);
+    START.write(out);
     writeTime(out, batch.seconds(i), batch.nanoseconds(i));
     if (type === undefined) {
       writeUnknown(out, batch, i);
     } else {
-      type.writeNames(out);
+      type.names.write(out);
       writeOrigin(out, batch, i);
-      type.writeFields(out, type.record.decode(batch.bytes, batch.start(i), batch.end(i)));
+      const record = type.record.decode(batch.bytes, batch.start(i), batch.end(i));
+      writeObject(out, record, type.members);
     }
     out.uint16(0x7d0a); // "}\n"
   };

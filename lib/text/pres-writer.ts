@@ -1,71 +1,94 @@
 import { writeHex32 } from "../bytes/hex.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
+import { Phrase } from "../bytes/phrases.ts";
 import type { Sink } from "../bytes/sink.ts";
 import { writeTime } from "../bytes/time.ts";
 import type { AliasKind } from "../message/aliases.ts";
 import { Fields } from "../message/fields.ts";
-import type { Layout } from "../message/layout.ts";
+import type { Field, Layout } from "../message/layout.ts";
+import type { Format } from "../message/module.ts";
 import { PerType } from "../message/registry.ts";
-import { compile, compileLiteral, type FieldsWriter, firstValue, literal } from "./generate.ts";
 import { jsonValueWriter } from "./json-writer.ts";
 import { type RecordWriter, UNKNOWN, type Vocabulary } from "./record-writer.ts";
 
-function compileLines({ fields }: Layout, endline: string): FieldsWriter {
-  const constants: Record<string, unknown> = { endline };
-  const loops = fields.filter((field) => !field.hidden && !field.noPrint).map((field) => {
-    const { index, format, nested } = field;
-    constants[`field${index}`] = field;
+const OPEN_BRACKET = 0x5b;
+const NEWLINE = 0x0a;
+const GAP = new Phrase("] [");
+
+/** What it takes to write one field. */
+interface Line {
+  readonly field: Field;
+  readonly label: Phrase;
+  readonly writeValue: NonNullable<Format["pres"]>;
+  readonly writeLines: Format["lines"];
+}
+
+function linesOf({ fields }: Layout): Line[] {
+  return fields.filter(({ hidden, noPrint }) => !hidden && !noPrint).map((field) => ({
+    field,
+    label: new Phrase(`${field.name}: `),
     // A nested message is one line of JSON, which can say where each of its lists ends.
-    constants[`write${index}`] = nested
-      ? jsonValueWriter(field)
-      : format.lines ?? format.pres ?? format.text;
-    const write = format.lines
-      ? `write${index}(out, value, record, endline, field${index}.name);`
-      : `const start = out.length; ${literal(`${field.name}: `)}
-         if (write${index}(out, value, record, endline) === false) out.length = start;
-         else ${literal(endline)}`;
-    const first = field.fallback ? `record.of(field${index})` : firstValue(field);
-    return `for (value = ${first}; value !== undefined; value = value.next) {${write}}`;
-  });
-  return compile(loops.join("\n"), constants);
+    writeValue: field.nested ? jsonValueWriter(field) : field.format.pres ?? field.format.text,
+    writeLines: field.format.lines,
+  }));
 }
 
 /** Writes each payload as nmsgtool's presentation text, with `endline` after each line. */
 export function presWriter({ registry, aliases }: Vocabulary, endline = "\n"): RecordWriter {
-  const writeGap = compileLiteral("] [");
-  const writeHeaderEnd = compileLiteral(`] ${endline}`);
+  const lineEnd = new Phrase(endline);
+  const headerEnd = new Phrase(`] ${endline}`);
   const names = (vid: number, msgtype: number, vname: string, mname: string) =>
     `] [${vid}:${msgtype} ${vname} ${mname}] [`;
   const types = new PerType(registry, (known) => {
     const { vendor, type } = known;
     return {
-      writeNames: compileLiteral(names(vendor.id, type.id, vendor.name, type.name)),
-      writeFields: compileLines(known, endline),
+      names: new Phrase(names(vendor.id, type.id, vendor.name, type.name)),
+      lines: linesOf(known),
       record: new Fields(known),
     };
   });
 
   function writeAlias(out: Sink, kind: AliasKind, number: number): void {
-    writeGap(out);
+    GAP.write(out);
     if (number !== 0) out.text(aliases.name(kind, number) ?? String(number));
+  }
+
+  function writeFields(out: Sink, record: Fields, lines: readonly Line[]): void {
+    for (let i = 0; i < lines.length; i++) {
+      const { field, label, writeValue, writeLines } = lines[i];
+      for (let value = record.of(field); value !== undefined; value = value.next) {
+        if (writeLines !== undefined) {
+          writeLines(out, value, record, endline, field.name);
+          continue;
+        }
+        const start = out.length;
+        label.write(out);
+        if (writeValue(out, value, record, endline) === false) out.length = start;
+        else lineEnd.write(out);
+      }
+    }
   }
 
   return (out, batch, i) => {
     const vid = batch.vid(i);
     const msgtype = batch.msgtype(i);
     const type = types.get(vid, msgtype);
-    out.byte(0x5b);
+    out.byte(OPEN_BRACKET);
     writeDecimal(out, batch.end(i) - batch.start(i));
-    writeGap(out);
+    GAP.write(out);
     writeTime(out, batch.seconds(i), batch.nanoseconds(i));
-    if (type !== undefined) type.writeNames(out);
+    if (type !== undefined) type.names.write(out);
     else out.text(names(vid, msgtype, registry.vendorName(vid) ?? UNKNOWN, UNKNOWN));
     writeHex32(out, batch.source(i));
     writeAlias(out, "operator", batch.operator(i));
     writeAlias(out, "group", batch.group(i));
-    writeHeaderEnd(out);
+    headerEnd.write(out);
     if (type === undefined) out.text(`<UNKNOWN NMSG ${vid}:${msgtype}>${endline}`);
-    else type.writeFields(out, type.record.decode(batch.bytes, batch.start(i), batch.end(i)));
-    out.byte(0x0a);
+    else {writeFields(
+        out,
+        type.record.decode(batch.bytes, batch.start(i), batch.end(i)),
+        type.lines,
+      );}
+    out.byte(NEWLINE);
   };
 }

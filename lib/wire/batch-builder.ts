@@ -1,11 +1,11 @@
 import {
   DELIMITED,
   FIXED32,
+  putVarint,
   tagOf,
   upperHalf,
   VARINT,
   varintSize,
-  writeFixed32,
   writeVarint,
 } from "../bytes/protobuf.ts";
 import { Sink } from "../bytes/sink.ts";
@@ -41,6 +41,8 @@ export const SOURCE_TAG = tagOf(7, VARINT);
 export const OPERATOR_TAG = tagOf(8, VARINT);
 export const GROUP_TAG = tagOf(9, VARINT);
 
+/** Every field of an entry but the payload's bytes, at its longest. */
+const MAX_ENVELOPE_SIZE = 64;
 /** Leaves room for the envelope, a CRC and a sequence in the largest unit that can be read. */
 export const MAX_PAYLOAD_SIZE = MAX_RECORD_SIZE - 128;
 
@@ -72,23 +74,25 @@ export class BatchBuilder {
     const secondsSize = high === 0 ? varintSize(seconds) : (70 - Math.clz32(high)) / 7 | 0;
     const requiredSize = 5 + varintSize(vid) + varintSize(msgtype) + secondsSize + 4;
     const optionalSize = sizeIfSet(source) + sizeIfSet(operator) + sizeIfSet(group);
-    index[row + ENTRY_START] = sink.length;
-    writeField(sink, ENTRY_TAG, requiredSize + varintSize(size) + size + optionalSize);
-    writeField(sink, VID_TAG, vid);
-    writeField(sink, MSGTYPE_TAG, msgtype);
-    sink.byte(SECONDS_TAG);
+    const bytes = sink.reserve(size + MAX_ENVELOPE_SIZE);
+    let at = index[row + ENTRY_START] = sink.length;
+    at = putField(bytes, at, ENTRY_TAG, requiredSize + varintSize(size) + size + optionalSize);
+    at = putField(bytes, at, VID_TAG, vid);
+    at = putField(bytes, at, MSGTYPE_TAG, msgtype);
+    bytes[at] = SECONDS_TAG;
+    sink.length = at + 1;
     writeVarint(sink, seconds, high);
-    sink.byte(NANOSECONDS_TAG);
-    writeFixed32(sink, nanoseconds);
-    writeField(sink, DATA_TAG, size);
-    index[row + DATA_START] = sink.length;
+    at = sink.length;
+    bytes[at] = NANOSECONDS_TAG;
+    sink.view.setInt32(at + 1, nanoseconds, true);
+    index[row + DATA_START] = sink.length = putField(bytes, at + 5, DATA_TAG, size);
     sink.copy(data, start, end);
-    index[row + DATA_END] = sink.length;
-    index[row + CRC] = wireCrc(sink.view, sink.length - size, sink.length);
-    if (source !== 0) writeField(sink, SOURCE_TAG, source);
-    if (operator !== 0) writeField(sink, OPERATOR_TAG, operator);
-    if (group !== 0) writeField(sink, GROUP_TAG, group);
-    index[row + ENTRY_END] = sink.length;
+    at = index[row + DATA_END] = sink.length;
+    index[row + CRC] = wireCrc(sink.view, at - size, at);
+    if (source !== 0) at = putField(bytes, at, SOURCE_TAG, source);
+    if (operator !== 0) at = putField(bytes, at, OPERATOR_TAG, operator);
+    if (group !== 0) at = putField(bytes, at, GROUP_TAG, group);
+    index[row + ENTRY_END] = sink.length = at;
 
     index[row + VID] = vid;
     index[row + MSGTYPE] = msgtype;
@@ -108,9 +112,9 @@ export class BatchBuilder {
   }
 }
 
-function writeField(out: Sink, tag: number, value: number): void {
-  out.byte(tag);
-  writeVarint(out, value);
+function putField(bytes: Uint8Array, at: number, tag: number, value: number): number {
+  bytes[at] = tag;
+  return putVarint(bytes, at + 1, value);
 }
 
 function sizeIfSet(value: number): number {

@@ -1,4 +1,4 @@
-import { varintSize, writeVarint } from "../bytes/protobuf.ts";
+import { putVarint, varintSize, writeVarint } from "../bytes/protobuf.ts";
 import { Sink } from "../bytes/sink.ts";
 import { UsageError } from "../errors.ts";
 import { MiB } from "../limits.ts";
@@ -46,7 +46,8 @@ export class ContainerBuilder {
    * did not take. An empty container takes a payload of any size.
    */
   fill({ bytes, index }: Batch, from: number, to: number): number {
-    const crcs = this.#crcs;
+    const crcs = this.#crcs.reserve((to - from) * CRC_SIZE);
+    let crcsEnd = this.#crcs.length;
     let estimate = this.#estimate;
     // Neighbouring entries are copied as one run.
     let runStart = 0;
@@ -63,11 +64,12 @@ export class ContainerBuilder {
       }
       runEnd = end;
       estimate += end - start + CRC_SIZE;
-      crcs.byte(CRC_TAG);
-      writeVarint(crcs, index[i * COLUMNS + CRC]);
+      crcs[crcsEnd] = CRC_TAG;
+      crcsEnd = putVarint(crcs, crcsEnd + 1, index[i * COLUMNS + CRC]);
     }
     this.#unit.copy(bytes, runStart, runEnd);
     this.#estimate = estimate;
+    this.#crcs.length = crcsEnd;
     this.count += i - from;
     return i;
   }

@@ -1,5 +1,5 @@
-import { DELIMITED, ProtoReader, tagOf, VARINT } from "../bytes/protobuf.ts";
-import { asView } from "../bytes/sink.ts";
+import { DELIMITED, ProtoReader, RUNS_PAST_THE_END, tagOf, VARINT } from "../bytes/protobuf.ts";
+import { viewOf } from "../bytes/sink.ts";
 import { asDataError, DataError } from "../errors.ts";
 import {
   COLUMNS,
@@ -37,9 +37,6 @@ const PACKED_CRCS_TAG = tagOf(2, DELIMITED);
 export const SEQUENCE_TAG = tagOf(3, VARINT);
 export const SEQUENCE_ID_TAG = tagOf(4, VARINT);
 
-/** One bit for each of vid, msgtype, time_sec and time_nsec. */
-const ALL_REQUIRED = 0b1111;
-
 /** A container's place in its sender's stream. The id is the two halves of 64 bits. */
 export interface Sequence {
   number: number;
@@ -76,7 +73,7 @@ export function readContainer(bytes: Uint8Array, start: number, end: number, row
       findings.badPayloads += missing;
       findings.badPayloadReason ??= "the container has more CRCs than payloads";
     }
-    keepGoodRows(asView(bytes), rows, first, crcCount, findings);
+    keepGoodRows(viewOf(bytes), rows, first, crcCount, findings);
     return findings;
   } catch (error) {
     rows.count = first;
@@ -107,7 +104,7 @@ function walk(reader: ProtoReader, rows: Rows, findings: Findings): number {
       rows.index[row + ENTRY_START] = entryStart;
       rows.index[row + ENTRY_END] = reader.at;
       try {
-        readEnvelope(envelope.reset(reader.bytes, start, reader.at), rows.index, row);
+        readEnvelope(reader.bytes, start, reader.at, rows.index, row);
       } catch (error) {
         findings.badPayloadReason ??= asDataError(error).reason;
         rows.index[row + DATA_START] = BROKEN;
@@ -144,34 +141,63 @@ function noteCrc(at: number, crc: number): void {
   stated[at] = crc;
 }
 
-function readEnvelope(reader: ProtoReader, index: Int32Array, row: number): void {
+/** The column that each tag's number goes in, by the tag. No field goes in column 0. */
+const COLUMN_OF_TAG = new Uint8Array(256);
+COLUMN_OF_TAG[VID_TAG] = VID;
+COLUMN_OF_TAG[MSGTYPE_TAG] = MSGTYPE;
+COLUMN_OF_TAG[SECONDS_TAG] = SECONDS_LOW;
+COLUMN_OF_TAG[NANOSECONDS_TAG] = NANOSECONDS;
+COLUMN_OF_TAG[DATA_TAG] = DATA_END;
+COLUMN_OF_TAG[SOURCE_TAG] = SOURCE;
+COLUMN_OF_TAG[OPERATOR_TAG] = OPERATOR;
+COLUMN_OF_TAG[GROUP_TAG] = GROUP;
+const REQUIRED_COLUMNS = 1 << VID | 1 << MSGTYPE | 1 << SECONDS_LOW | 1 << NANOSECONDS;
+
+/** Reads a payload's envelope into its row. Numbers of up to 32 bits are read in place. */
+function readEnvelope(bytes: Uint8Array, at: number, end: number, index: Int32Array, row: number) {
   let seen = 0;
-  index[row + DATA_START] = index[row + DATA_END] = reader.end;
+  index[row + DATA_START] = index[row + DATA_END] = end;
   index[row + SOURCE] = index[row + OPERATOR] = index[row + GROUP] = 0;
-  while (reader.at < reader.end) {
-    const tag = reader.varint();
-    if (tag === VID_TAG) {
-      index[row + VID] = reader.varint();
-      seen |= 1;
-    } else if (tag === MSGTYPE_TAG) {
-      index[row + MSGTYPE] = reader.varint();
-      seen |= 2;
+  while (at < end) {
+    const tag = bytes[at++];
+    const column = COLUMN_OF_TAG[tag];
+    if (column === 0) {
+      envelope.reset(bytes, at - 1, end).skip(envelope.varint());
+      at = envelope.at;
+      continue;
+    }
+    seen |= 1 << column;
+    if (tag === NANOSECONDS_TAG) {
+      index[row + column] = bytes[at] | bytes[at + 1] << 8 | bytes[at + 2] << 16 |
+        bytes[at + 3] << 24;
+      at += 4;
+      continue;
+    }
+    const start = at;
+    let byte = bytes[at++];
+    let number = byte & 0x7f;
+    let high = 0;
+    for (let shift = 7; byte >= 0x80 && shift < 35; shift += 7) {
+      byte = bytes[at++];
+      number |= (byte & 0x7f) << shift;
+    }
+    if (byte >= 0x10 && at - start === 5) {
+      envelope.reset(bytes, start, end).varint();
+      ({ at, high } = envelope);
+    }
+    if (tag === DATA_TAG) {
+      if (high !== 0 || number < 0 || number > end - at) throw new DataError(RUNS_PAST_THE_END);
+      index[row + DATA_START] = at;
+      number = at += number;
     } else if (tag === SECONDS_TAG) {
-      index[row + SECONDS_LOW] = reader.varint();
-      index[row + SECONDS_HIGH] = reader.high;
-      seen |= 4;
-    } else if (tag === NANOSECONDS_TAG) {
-      index[row + NANOSECONDS] = reader.fixed32();
-      seen |= 8;
-    } else if (tag === DATA_TAG) {
-      index[row + DATA_START] = reader.delimited();
-      index[row + DATA_END] = reader.at;
-    } else if (tag === SOURCE_TAG) index[row + SOURCE] = reader.varint();
-    else if (tag === OPERATOR_TAG) index[row + OPERATOR] = reader.varint();
-    else if (tag === GROUP_TAG) index[row + GROUP] = reader.varint();
-    else reader.skip(tag);
+      index[row + SECONDS_HIGH] = high;
+    }
+    index[row + column] = number;
   }
-  if (seen !== ALL_REQUIRED) throw new DataError("its vendor, type or time is missing");
+  if (at > end) throw new DataError(RUNS_PAST_THE_END);
+  if ((seen & REQUIRED_COLUMNS) !== REQUIRED_COLUMNS) {
+    throw new DataError("its vendor, type or time is missing");
+  }
 }
 
 function keepGoodRows(

@@ -1,19 +1,23 @@
-import { deflateSync, inflateSync } from "node:zlib";
 import { readUint32, type Sink } from "../bytes/sink.ts";
-import { DataError, describe, errorCode } from "../errors.ts";
+import { DataError } from "../errors.ts";
 import { MAX_RECORD_SIZE } from "../limits.ts";
+import { Zlib } from "../native/zlib.ts";
 import { beginUnit, endUnit, HEADER_SIZE, ZLIB_FLAG } from "./unit.ts";
 
+/** The fastest level whose files are within 5% of the size of nmsgtool's. */
 const LEVEL = 3;
-/** zlib's smallest chunk. One chunk that holds the whole result saves joining many. */
-const MIN_CHUNK = 64;
+
+const deflater = new Zlib((zlib) => zlib.createDeflate({ level: LEVEL }));
+const inflater = new Zlib((zlib) => zlib.createInflate());
 
 /** Writes a unit again with its body compressed: the inflated size, then the zlib stream. */
 export function deflateUnit(out: Sink, unit: Uint8Array): void {
   const body = unit.subarray(HEADER_SIZE);
   const start = beginUnit(out);
   out.uint32(body.length);
-  out.copy(deflateSync(body, { level: LEVEL, chunkSize: (body.length >> 1) + MIN_CHUNK }));
+  // At worst each byte takes nine bits.
+  const failure = deflater.run(out, body, body.length + (body.length >> 3) + 128);
+  if (failure !== undefined) throw new Error(`cannot compress a container: ${failure}`);
   endUnit(out, start, ZLIB_FLAG);
 }
 
@@ -24,12 +28,11 @@ export function inflateBody(out: Sink, body: Uint8Array): void {
   if (size > MAX_RECORD_SIZE) {
     throw new DataError(`a compressed container claims ${size} bytes, over the limit of 16 MiB`);
   }
-  try {
-    const limits = { maxOutputLength: Math.max(size, 1), chunkSize: size + MIN_CHUNK };
-    out.copy(inflateSync(body.subarray(4), limits));
-  } catch (error) {
-    const tooLarge = errorCode(error) === "ERR_BUFFER_TOO_LARGE";
-    const cause = tooLarge ? `it holds more than the ${size} bytes it declares` : describe(error);
-    throw new DataError(`cannot inflate a container: ${cause}`);
-  }
+  const start = out.length;
+  // One byte of spare room shows whether it holds more than it says.
+  const failure = inflater.run(out, body.subarray(4), size + 1);
+  if (failure === undefined && out.length - start <= size) return;
+  out.length = start;
+  const cause = failure ?? `it holds more than the ${size} bytes it declares`;
+  throw new DataError(`cannot inflate a container: ${cause}`);
 }

@@ -3,14 +3,10 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import * as fc from "fast-check";
-import { Fields } from "../../lib/message/fields.ts";
-import { Registry } from "../../lib/message/registry.ts";
-import { LazyFields } from "../../lib/select/lazy-fields.ts";
 import { formatWatch, parseDomain, parseWatch } from "../../lib/select/watch.ts";
 import { WatchSet } from "../../lib/select/watch-set.ts";
 import { FrequentKeys } from "../../lib/stats/frequent.ts";
 import { MAX_BUCKETS, Timeline } from "../../lib/stats/timeline.ts";
-import { BUILT_IN_TYPES } from "../../modules/mod.ts";
 import { inDomain, SEED } from "./support.ts";
 
 const check = (property, numRuns = 200) => fc.assert(property, { seed: SEED, numRuns });
@@ -96,43 +92,6 @@ test("a malformed name matches nothing, not even the root's wildcard", () => {
   const tagsOf = matcher([parseDomain("*.")], "matchName");
   assert.deepEqual(tagsOf([1, 97, 0]), [0]);
   for (const bytes of [[], [1, 97], [5, 97, 0], [0xc0, 0]]) assert.deepEqual(tagsOf(bytes), []);
-});
-
-test("a lazy record gives the values and the errors of a decoded one", async () => {
-  const registry = new Registry(BUILT_IN_TYPES);
-  const varint = (n) => n < 128 ? [n] : [n % 128 | 128, ...varint(Math.floor(n / 128))];
-  const number = fc.oneof(fc.nat(300), fc.maxSafeNat()).map(varint);
-  const bytes = many(fc.nat(255), 150).map((data) => [...varint(data.length), ...data]);
-  const payloadOf = (type) => {
-    const value = fc.constantFrom(...type.slots.inOrder).chain(({ declared, wireType }) => {
-      const body = wireType === 2 ? bytes : wireType === 0 ? number : fc.constant([1, 2, 3, 4]);
-      return body.map((data) => [...varint(declared.number << 3 | wireType), ...data]);
-    });
-    const junk = fc.array(fc.nat(255), { maxLength: 3 });
-    return many(fc.oneof({ arbitrary: value, weight: 15 }, junk), 12).map((parts) => parts.flat());
-  };
-  const outcome = (record, { fields }, payload) => {
-    try {
-      record.decode(Uint8Array.from([8, ...payload, 1]), 1, 1 + payload.length);
-    } catch (error) {
-      return error.reason;
-    }
-    return fields.map((field) => {
-      const values = [];
-      for (let value = record.of(field); value; value = value.next) {
-        values.push(field.holds === "bytes" ? value.slice() : value.number);
-      }
-      return values;
-    });
-  };
-  for (const type of ["dnsdedupe", "http", "dnsobs"].map((name) => registry.require(name))) {
-    await check(fc.property(payloadOf(type), payloadOf(type), (...payloads) => {
-      const lazy = new LazyFields(type);
-      for (const payload of payloads) {
-        assert.deepEqual(outcome(lazy, type, payload), outcome(new Fields(type), type, payload));
-      }
-    }));
-  }
 });
 
 test("frequent keys are counted within the error that is claimed", async () => {

@@ -14,7 +14,7 @@ import type { Sink } from "../../../../lib/bytes/sink.ts";
 import type { Time } from "../../../../lib/bytes/time.ts";
 import { type Datagram, TCP } from "../../../../lib/packet/datagram.ts";
 import type { TimedFragment } from "../../../../lib/packet/fragments.ts";
-import { copyWords } from "../../../../lib/packet/copy.ts";
+import { copyWords } from "../../../../lib/bytes/copy.ts";
 import type { MessageHead } from "./message.ts";
 
 export const TYPES = {

@@ -2,7 +2,7 @@ import type { Sink } from "../../../../lib/bytes/sink.ts";
 import type { Time } from "../../../../lib/bytes/time.ts";
 import { KiB } from "../../../../lib/limits.ts";
 import { Chains, mix, NONE, SEED } from "../../../../lib/packet/chains.ts";
-import { copyWords } from "../../../../lib/packet/copy.ts";
+import { copyWords } from "../../../../lib/bytes/copy.ts";
 import { FLOW_START } from "./record.ts";
 
 // An entry is these words, and then the query's record so far. It is known by its first word's
