@@ -119,7 +119,7 @@ export class Relay implements AsyncDisposable {
       this.#signal?.removeEventListener("abort", stop);
     }
     if (this.#report.unhandled !== undefined) throw this.#report.unhandled;
-    const lossy = this.engine.outputs.find((output) => output.hasDropped);
+    const [lossy] = this.engine.lossyOutputs;
     if (lossy === undefined) return;
     throw new IoError(`write ${lossy.name}`, `${lossy.counters.dropped} messages were dropped`);
   }

@@ -94,7 +94,7 @@ async function supervise(run: Run, settings: Settings, service: Service, report:
   // Under --strict a failure leaves no output, so there is nothing to sum up.
   if (settings.strict && report.failed) return;
   const anyDropped = outputs.some((output) => output.hasDropped);
-  report.failed ||= anyDropped;
+  report.failed ||= run.engine.lossyOutputs.length > 0;
   printSummary(run.statistics(), anyDropped, settings, report);
 }
 

@@ -5,6 +5,7 @@ import type { InputLog } from "../engine/input.ts";
 import { JobQueue } from "../engine/job-queue.ts";
 import type { Task } from "../engine/task.ts";
 import { asDataError } from "../errors.ts";
+import { MiB } from "../limits.ts";
 import { Batch, Rows } from "../wire/batch.ts";
 import { readContainer } from "../wire/container-reader.ts";
 import { readFragment } from "../wire/fragments.ts";
@@ -19,6 +20,7 @@ interface Inflated {
 
 export const inflateTask: Task<{ body: Uint8Array; offset: number }, Inflated> = {
   name: "inflate",
+  worthAWorker: 96 * MiB,
   run({ body, offset }, out) {
     try {
       inflateBody(out, body);

@@ -53,6 +53,8 @@ export class OutputCounters {
   dropped = 0;
   /** How many of the dropped could not be put in the output's format. */
   rejected = 0;
+  /** How many of the dropped were published while nobody was subscribed. */
+  unheard = 0;
   /** How many of the dropped the transport refused, or failed to deliver. */
   deliveryFailures = 0;
   /** Bytes that the transport has taken. */

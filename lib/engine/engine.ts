@@ -108,6 +108,20 @@ export class Engine {
     if (this.#failures.length > 0) throw this.#failures[0];
   }
 
+  /**
+   * The outputs that have failed to deliver something. To publish a feed while nobody listens is
+   * counted as dropping, but is how a relay lives between subscribers, and is no failure.
+   */
+  get lossyOutputs(): Output[] {
+    return this.outputs.filter(({ hasDropped, counters: { dropped, rejected, unheard } }) => {
+      return hasDropped && !(this.#hasFeeds && dropped === rejected + unheard);
+    });
+  }
+
+  get #hasFeeds(): boolean {
+    return this.inputs.some(({ log }) => log.kind === "feed");
+  }
+
   /** Stops reading. The outputs get `linger` seconds to deliver what they hold. */
   stop(): void {
     this.#stop.abort();
@@ -185,7 +199,7 @@ export class Engine {
     this.#scheduleFlush();
     if (routed === room) {
       // For files this is the end of the input, when the outputs take as long as they need.
-      if (this.inputs.some(({ log }) => log.kind === "feed")) this.stop();
+      if (this.#hasFeeds) this.stop();
       else this.#stop.abort();
     }
     return routed === batch.count;

@@ -9,7 +9,7 @@ import type { Done, Reply, Request, Task } from "./task.ts";
 /** A smaller job is done sooner than it is sent. */
 const MIN_JOB_SIZE = 32 * KiB;
 /** A worker takes as long to start as this much work takes to do. */
-const WORK_FOR_A_WORKER = 2 * MiB;
+const WORTH_A_WORKER = 2 * MiB;
 /** Enough that a worker has work left while this thread does a job itself. */
 const JOBS_PER_WORKER = 3;
 
@@ -33,7 +33,7 @@ export class Pool {
   readonly #starts: Promise<void>[] = [];
   readonly #inputs = new Spares(true);
   readonly #outputs: Spares;
-  #workDoneHere = 0;
+  #workersEarned = 0;
 
   constructor(vocabulary: Vocabulary, threads = 1, startWorker?: StartWorker) {
     this.#vocabulary = vocabulary;
@@ -54,7 +54,8 @@ export class Pool {
     size: number,
   ): Done<Result> | Promise<Done<Result>> {
     const out = this.#outputs.take();
-    const helper = size < MIN_JOB_SIZE ? undefined : this.#findHelper(size);
+    const share = size / (task.worthAWorker ?? WORTH_A_WORKER);
+    const helper = size < MIN_JOB_SIZE ? undefined : this.#findHelper(share);
     if (helper !== undefined) return this.#send(helper, task, args, out);
     return this.#done(task.run(args, out, this.#vocabulary), out);
   }
@@ -71,15 +72,16 @@ export class Pool {
     );
   }
 
-  #findHelper(size: number): Helper | undefined {
+  /** `share` is how much of a worker this job is worth. */
+  #findHelper(share: number): Helper | undefined {
     let idlest: Helper | undefined;
     for (const helper of this.#helpers) {
       const load = idlest?.waiting.length ?? JOBS_PER_WORKER;
       if (helper.ready && helper.waiting.length < load) idlest = helper;
     }
     if (idlest !== undefined || this.#starts.length >= this.threads - 1) return idlest;
-    this.#workDoneHere += size;
-    if (this.#workDoneHere >= WORK_FOR_A_WORKER * (this.#starts.length + 1)) {
+    this.#workersEarned += share;
+    if (this.#workersEarned >= this.#starts.length + 1) {
       this.#starts.push(this.#startHelper());
     }
     return undefined;
@@ -113,7 +115,7 @@ export class Pool {
     const { tables } = this.#vocabulary.aliases;
     const request: Request = {
       task: task.name,
-      args: share(args, input),
+      args: inSharedMemory(args, input),
       out: out.bytes.buffer,
       aliases: helper.aliases === tables ? undefined : tables,
     };
@@ -136,7 +138,7 @@ export class Pool {
 }
 
 /** A copy of `args` whose typed arrays are in `memory`, so that posting it copies nothing. */
-function share(args: object, memory: Sink): object {
+function inSharedMemory(args: object, memory: Sink): object {
   return Object.fromEntries(
     Object.entries(args).map(([key, value]) => {
       if (!(value instanceof Uint8Array || value instanceof Int32Array)) return [key, value];

@@ -5,6 +5,8 @@ import type { Vocabulary } from "../text/record-writer.ts";
 /** Work on a batch that needs no shared state, so that any thread can do it. */
 export interface Task<Args, Result> {
   readonly name: string;
+  /** For quick work: the bytes of input that repay starting a worker, if more than usual. */
+  readonly worthAWorker?: number;
   /**
    * Writes its bulk output to `out`, and returns the rest. `args` and the result must be plain
    * data. Typed arrays at the top level of `args` reach a worker through shared memory.

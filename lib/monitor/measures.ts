@@ -31,6 +31,7 @@ export const OUTPUT_MEASURES: readonly Measure<keyof OutputCounters>[] = [
   { key: "written", name: "written", help: "Payloads that the transport has taken." },
   { key: "dropped", name: "dropped", help: "Payloads that will never be written." },
   { key: "queued", name: "queue_depth", help: "Payloads on their way.", isGauge: true },
+  { key: "unheard", name: "unheard", help: "Dropped payloads that were published while nobody was subscribed." },
   { key: "deliveryFailures", name: "delivery_failures", help: "Dropped payloads that the transport refused or failed to deliver." },
   { key: "bytes", name: "bytes", help: "Bytes that the transport has taken." },
 ];

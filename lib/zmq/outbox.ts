@@ -93,10 +93,11 @@ export class Outbox {
     this.#waiting.push(...later);
   }
 
-  /** Counts the messages that wait as dropped. */
-  dropWaiting(): void {
+  /** Counts the messages that wait as dropped, for want of a subscriber. */
+  dropUnheard(): void {
     for (const { sink, payloads, counters } of this.#waiting.splice(0)) {
       counters.dropped += payloads;
+      counters.unheard += payloads;
       this.#discard(sink);
     }
   }

@@ -58,7 +58,7 @@ export class Publisher extends ZmqDestination {
   #dropUnheard(): true {
     if (!this.#isDropping) this.warn("no subscriber; records are dropped until one comes");
     this.#isDropping = true;
-    this.outbox.dropWaiting();
+    this.outbox.dropUnheard();
     return true;
   }
 

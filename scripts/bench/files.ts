@@ -101,15 +101,15 @@ export async function benchScale(setting: Setting): Promise<void> {
   ]);
 
   const rows = [];
-  for (const job of JOBS.filter(({ name }) => /dedupe to JSON|JSON to|Compress|pcap/.test(name))) {
+  for (const job of JOBS) {
     const once = argumentsOf(job, setting);
     const at = once.findIndex((word) => word.includes("/"));
     const tenTimes = [...Array(9).fill(once.slice(at - 1, at + 1)).flat(), ...once];
     const commands = [once, tenTimes].map((each) => [NMSG, "tool", ...each, "/dev/null"]);
     const [one, ten] = await race(commands, 1);
-    rows.push([job.name, ten.wall / one.wall, one.peakMb, ten.peakMb]);
+    rows.push([job.name, ten.wall, ten.wall / one.wall, one.peakMb, ten.peakMb]);
   }
-  printTable(["Ten times the input", "Times as long", "MB before", "MB after"], rows);
+  printTable(["Ten times the input", "nmsg, s", "Times as long", "MB before", "MB after"], rows);
 }
 
 /** Keeping about one record in a hundred, beside `nmsgtool | jq`. */

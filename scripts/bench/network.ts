@@ -21,8 +21,9 @@ function programs({ nmsgtool }: Setting): string[][] {
   return [[NMSG, "tool"], ...nmsgtool ? [[nmsgtool]] : []];
 }
 
-/** The CPU seconds that a program takes to relay every record. Any loss is an error. */
-async function relayCost(program: string[], toZmq: boolean, { file, records }: Setting) {
+/** The CPU nanoseconds that a program takes to relay each record. Any loss is an error. */
+async function relayCost(program: string[], toZmq: boolean, passes: number, setting: Setting) {
+  const records = setting.records * passes;
   const [udpPort, zmqPort] = [await freePort(), await freePort()];
   const [udp, zmq] = [`127.0.0.1/${udpPort}`, `tcp://127.0.0.1:${zmqPort},pushpull`];
   const [near, far] = toZmq ? [["-l", udp], ["-L", zmq]] : [["-L", zmq], ["-l", udp]];
@@ -33,7 +34,7 @@ async function relayCost(program: string[], toZmq: boolean, { file, records }: S
   const output = toZmq
     ? ["-s", `${udp},${RELAY_RATE}`]
     : ["-S", zmq, "-B", String(RELAY_RATE * 8000)];
-  await run([NMSG, "relay", "-r", file("dedupe.nmsg"), ...output]);
+  await run([NMSG, "cat", ...Array(passes).fill(setting.file("dedupe.nmsg")), ...output]);
   await sleep(SETTLE_MS);
   const { cpu } = await relay.stop();
   await sleep(SETTLE_MS);
@@ -41,20 +42,23 @@ async function relayCost(program: string[], toZmq: boolean, { file, records }: S
   if (arrived !== records) {
     throw new Error(`${program[0]} relayed ${arrived} of ${records} records`);
   }
-  return cpu;
+  return cpu / records * 1e9;
 }
 
 export async function benchRelay(setting: Setting): Promise<void> {
   const rows = [];
-  for (const toZmq of [true, false]) {
+  for (const [toZmq, passes] of [[true, 1], [false, 1], [true, 10], [false, 10]] as const) {
     const costs: number[][] = programs(setting).map(() => []);
-    for (let round = 0; round < setting.rounds; round++) {
+    for (let round = 0; round < (passes === 1 ? setting.rounds : 1); round++) {
       for (const [i, program] of programs(setting).entries()) {
-        costs[i].push(await relayCost(program, toZmq, setting));
+        costs[i].push(await relayCost(program, toZmq, passes, setting));
       }
     }
-    const [ours, theirs] = costs.map((cpu) => median(cpu) / setting.records * 1e9);
-    rows.push([toZmq ? "UDP to ZeroMQ" : "ZeroMQ to UDP", ours, theirs, 1.5, theirs / ours]);
+    const [ours, theirs] = costs.map(median);
+    const name = `${toZmq ? "UDP to ZeroMQ" : "ZeroMQ to UDP"}${
+      passes === 1 ? "" : `, ${passes} times the input`
+    }`;
+    rows.push([name, ours, theirs, 1.5, theirs / ours]);
   }
   printTable(["Relay, no loss", "nmsg, CPU ns a payload", "nmsgtool", "Target", "Ratio"], rows);
   printTable([`CPU of an idle relay over ${IDLE_SECONDS} s, ms`], [[await idleCost()]]);
@@ -75,7 +79,8 @@ async function idleCost(): Promise<number> {
       return sum +
         parseInt(fs.readFileSync(`/proc/${relay.pid}/task/${task}/schedstat`, "latin1")) / 1e6;
     }, 0);
-  await sleep(3000);
+  // The runtime's collector ticks every second for the first half minute.
+  await sleep(35_000);
   const before = milliseconds();
   await sleep(IDLE_SECONDS * 1000);
   const used = Math.max(milliseconds() - before, 0);
