@@ -150,6 +150,15 @@ test("PUB with no subscriber says so, counts all as dropped, and ends", async ()
   assert.equal(sent.status, 1);
 });
 
+test("a live relay that had no subscriber counts what it dropped, and is no failure", async () => {
+  const [from, to] = [`${await tcpEndpoint()},pushpull`, `${await tcpEndpoint()},accept`];
+  const relay = await startRelay(["-L", from, "-S", to, "--unbuffered"]);
+  await send(sample([10]), from).ended;
+  await relay.says(/no subscriber/);
+  const ended = await relay.stop();
+  assert.deepEqual([summary(ended).dropped, ended.status], [1, 0]);
+});
+
 test("on a live feed, one stuck subscriber costs the other nothing", async () => {
   const [from, to] = [`${await tcpEndpoint()},pushpull`, await tcpEndpoint()];
   const relay = await startRelay(["-L", from, "-S", `${to},accept`, "--linger", "0.1"]);
