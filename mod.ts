@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 /**
  * Read, write, convert and relay NMSG, the format in which passive-DNS and security sensors ship
  * their data. docs/library.md is the guide.

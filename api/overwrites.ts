@@ -6,26 +6,25 @@ import { UsageError } from "../lib/errors.ts";
 import { statOutput } from "../lib/files/open-file.ts";
 import { STANDARD_STREAM } from "../lib/files/source.ts";
 
+export function pathsOf(endpoints: readonly Endpoint[]): string[] {
+  return endpoints.flatMap((endpoint) => filePath(endpoint) ?? []);
+}
+
 /** The paths among these outputs whose present contents opening them would destroy. */
 export function filesToReplace(to: readonly Endpoint[], options: EndpointOptions): string[] {
   if (rotates(options)) return [];
-  return to.flatMap((endpoint) => filePath(endpoint) ?? []).filter((path) => {
+  return pathsOf(to).filter((path) => {
     return path !== STANDARD_STREAM && statOutput(path)?.isFile();
   });
 }
 
 /** Refuses an output file that is also an input, or another output, under whatever name. */
-export function refuseOverwrites(
-  from: readonly Endpoint[],
-  to: readonly Endpoint[],
-  options: EndpointOptions,
-): void {
-  const paths = (endpoints: readonly Endpoint[]) => endpoints.flatMap((e) => filePath(e) ?? []);
+export function refuseOverwrites(read: readonly string[], written: readonly string[]): void {
   const taken = new Map<string, string>();
-  for (const path of paths(from)) taken.set(identify(path, 0) ?? "", "an input");
-  for (const path of paths(to)) {
+  for (const path of read) taken.set(identify(path, 0) ?? "", "an input");
+  for (const path of written) {
     const isStandard = path === STANDARD_STREAM;
-    const id = rotates(options) && !isStandard ? undefined : identify(path, 1);
+    const id = identify(path, 1);
     if (id === undefined) continue;
     if (taken.has(id)) {
       const name = isStandard ? "standard output" : path;

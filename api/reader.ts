@@ -21,7 +21,7 @@ export interface Reader<F = AnyFields> extends AsyncIterable<Message<F>>, AsyncD
   close(): Promise<void>;
 }
 
-/** After a stop, the loop may take as long as it likes over what was already read. */
+/** After `count` or `interval`, the loop may take as long as it likes over what was already read. */
 const NO_LINGER_LIMIT = 2_000_000;
 
 /**
@@ -70,11 +70,19 @@ export async function openInput<const Type extends string = string>(
     return ended;
   };
 
+  const { signal } = options;
+  signal?.addEventListener("abort", close);
+  ended.then(() => signal?.removeEventListener("abort", close));
+  if (signal?.aborted) close();
+  let hasLoop = false;
+
   return {
     statistics: () => relay.statistics(),
     close,
     [Symbol.asyncDispose]: close,
     async *[Symbol.asyncIterator]() {
+      if (hasLoop) throw new TypeError("an input can be iterated over only once");
+      hasLoop = true;
       try {
         while (!hasEnded) {
           if (offered === undefined) {

@@ -1,6 +1,7 @@
 import type { Context } from "../lib/engine/context.ts";
-import { IoError } from "../lib/errors.ts";
+import { IoError, UsageError } from "../lib/errors.ts";
 import type { Statistics } from "../lib/monitor/snapshot.ts";
+import { checkOptions } from "./check-options.ts";
 import { Environment, type InEnvironment } from "./environment.ts";
 import { type LibraryReporter, libraryReporter, type ReportOptions } from "./reporting.ts";
 import { Run, type RunOptions, type RunPlan } from "./run.ts";
@@ -48,16 +49,20 @@ export class Relay implements AsyncDisposable {
   readonly #report: LibraryReporter;
   readonly #signal: AbortSignal | undefined;
   #running: Promise<void> | undefined;
+  readonly #dispose = () => this[Symbol.asyncDispose]();
 
   private constructor(run: Run, report: LibraryReporter, signal: AbortSignal | undefined) {
     this.#run = run;
     this.#report = report;
     this.#signal = signal;
+    signal?.addEventListener("abort", this.#dispose);
+    if (signal?.aborted) this.#dispose();
   }
 
   /** Opens every endpoint. When this resolves, the sockets are bound. */
-  static open(options: RelayOptions): Promise<Relay> {
-    return Relay.plan(options, (context) => ({
+  static async open(options: RelayOptions): Promise<Relay> {
+    if (!(options.to?.length > 0)) throw new UsageError("a relay needs an output in `to`");
+    return await Relay.plan(options, (context) => ({
       from: options.from.map((source) => planInput(source, options, context)),
       to: options.to.map((target) => planOutput(target, options, context)),
     }));
@@ -69,6 +74,7 @@ export class Relay implements AsyncDisposable {
     endpoints: (context: Context) => Pick<RunPlan, "from" | "to">,
   ): Promise<Relay> {
     options.signal?.throwIfAborted();
+    checkOptions(options);
     const report = libraryReporter(options);
     const context = Environment.of(options).context(report);
     const run = await Run.open({ ...options, ...endpoints(context) }, context);
@@ -85,7 +91,7 @@ export class Relay implements AsyncDisposable {
 
   /** Stops reading. The outputs get `linger` seconds to deliver what they hold. */
   stop(): void {
-    this.#run.engine.stop();
+    this.#run.interrupt();
   }
 
   /** Reopens the output files and reads the watch lists again, as SIGHUP makes the command do. */
@@ -110,13 +116,10 @@ export class Relay implements AsyncDisposable {
   }
 
   async #finish(): Promise<void> {
-    const stop = () => this.stop();
-    if (this.#signal?.aborted) stop();
-    this.#signal?.addEventListener("abort", stop);
     try {
       await this.#run.finish();
     } finally {
-      this.#signal?.removeEventListener("abort", stop);
+      this.#signal?.removeEventListener("abort", this.#dispose);
     }
     if (this.#report.unhandled !== undefined) throw this.#report.unhandled;
     const [lossy] = this.engine.lossyOutputs;

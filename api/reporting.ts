@@ -20,11 +20,15 @@ export interface LibraryReporter extends Reporter {
 /** Warnings can repeat without end, so by default only the first few are shown. */
 const MAX_PROCESS_WARNINGS = 20;
 
-export function libraryReporter({ onDataError, onWarning }: ReportOptions): LibraryReporter {
+export function libraryReporter(
+  options: ReportOptions & { readonly allOrNothing?: boolean },
+): LibraryReporter {
+  const { onDataError, onWarning, allOrNothing } = options;
   const shown = new Set<string>();
   const reporter: LibraryReporter = {
     badData(error, fromFeed) {
       if (onDataError !== undefined) onDataError(error);
+      else if (allOrNothing) throw error;
       else if (!fromFeed) reporter.unhandled ??= error;
     },
     warn(message) {

@@ -10,10 +10,11 @@ import type { Context } from "../lib/engine/context.ts";
 import { Engine, type EngineOptions } from "../lib/engine/engine.ts";
 import type { Input } from "../lib/engine/input.ts";
 import type { Output } from "../lib/engine/output.ts";
-import { describe, IoError } from "../lib/errors.ts";
+import { describe, IoError, UsageError } from "../lib/errors.ts";
+import { STANDARD_STREAM } from "../lib/files/source.ts";
 import { type Statistics, takeSnapshot } from "../lib/monitor/snapshot.ts";
 import type { StatsModule } from "../lib/monitor/stats-module.ts";
-import { filesToReplace, refuseOverwrites } from "./overwrites.ts";
+import { filesToReplace, pathsOf, refuseOverwrites } from "./overwrites.ts";
 import { buildSelection, type Selection, type SelectOptions } from "./selection.ts";
 
 /** The options of a run, besides its inputs and outputs. */
@@ -35,6 +36,9 @@ export type OutputPlan = Endpoint | ((inputs: readonly Input[]) => Output[] | Pr
 export interface RunPlan extends RunOptions {
   readonly from: readonly InputPlan[];
   readonly to: readonly OutputPlan[];
+  /** Other files that the caller reads and writes, which no endpoint may overwrite or read. */
+  readonly alsoReads?: readonly string[];
+  readonly alsoWrites?: readonly string[];
   /** Runs once every socket is open, and before any file or filter is: the time to give up root. */
   readonly onSocketsOpen?: () => void | Promise<void>;
   /** Hears of an input that fails, and lets the others go on. Without it, the run ends. */
@@ -90,6 +94,12 @@ export class Run {
     if (this.#filterFailure !== undefined) throw this.#filterFailure;
   }
 
+  /** Stops before the end of the input, which under `allOrNothing` leaves no output. */
+  interrupt(): void {
+    if (this.#plan.allOrNothing) this.#engine?.abandon();
+    else this.#engine?.stop();
+  }
+
   /** Reopens the output files, and reads the watch lists again. What fails stays as it was. */
   async reload(): Promise<void> {
     this.engine.reopen();
@@ -105,7 +115,14 @@ export class Run {
   async #open(): Promise<void> {
     const plan = this.#plan;
     const from = plan.from.filter(isEndpoint);
-    refuseOverwrites(from, plan.to.filter(isEndpoint), plan);
+    const outputs = pathsOf(plan.to.filter(isEndpoint));
+    refuseOverwrites([...pathsOf(from), ...plan.alsoReads ?? []], [
+      ...outputs.filter((path) => !rotates(plan) || path === STANDARD_STREAM),
+      ...plan.alsoWrites ?? [],
+    ]);
+    if (plan.allOrNothing && rotates(plan)) {
+      throw new UsageError("a series of files cannot be all or nothing, as --strict asks");
+    }
     await this.#openInputs();
     if (from.some(({ kind }) => kind === "pcap")) {
       await (await import("../lib/packet/sniffer.ts")).checkCaptureOptions(plan, this.#context);
@@ -170,8 +187,7 @@ export class Run {
     const plan = this.#plan;
     const selection = await buildSelection({ ...plan, hasServer }, this.#context, (error) => {
       this.#filterFailure ??= error;
-      if (plan.allOrNothing) this.#engine?.abandon();
-      else this.#engine?.stop();
+      this.interrupt();
     });
     this.#cleanUps.push(selection.close);
     return this.#selection = selection;

@@ -45,6 +45,27 @@ async function* results(next: Extract<InputSource, () => unknown>): AsyncIterabl
 
 type Item = Uint8Array | Writable;
 
+interface Items {
+  next(): IteratorResult<Item, unknown> | Promise<IteratorResult<Item, unknown>>;
+  close(): unknown;
+}
+
+/** A stream's own iterator cannot be ended while it waits for a chunk, but the stream can. */
+function iterate(items: Iterable<Item> | AsyncIterable<Item>): Items {
+  if (items instanceof ReadableStream) {
+    const reader = items.getReader();
+    return { next: () => reader.read(), close: () => reader.cancel() };
+  }
+  const iterator = Symbol.asyncIterator in items
+    ? items[Symbol.asyncIterator]()
+    : items[Symbol.iterator]();
+  const { destroy } = items as { destroy?: () => void };
+  return {
+    next: () => iterator.next(),
+    close: () => destroy ? destroy.call(items) : iterator.return?.(),
+  };
+}
+
 /** An input of chunks or of messages: its first item says which. */
 function itemsInput(
   name: string,
@@ -53,9 +74,7 @@ function itemsInput(
   context: Context,
 ): Input {
   const kind = Symbol.asyncIterator in items ? "pipe" : "file";
-  const iterator = Symbol.asyncIterator in items
-    ? items[Symbol.asyncIterator]()
-    : items[Symbol.iterator]();
+  const iterator = iterate(items);
   let first: Item | undefined;
 
   /** The next item, or nothing at the end or on a stop. */
@@ -63,7 +82,9 @@ function itemsInput(
     if (stop.aborted) return undefined;
     try {
       const step = await unlessAborted(Promise.resolve(iterator.next()), stop);
-      return step?.done ? undefined : step?.value;
+      if (step === undefined || step.done) return undefined;
+      if (typeof step.value === "object" && step.value !== null) return step.value;
+      throw new TypeError(`it gave a value of type ${typeof step.value}, not bytes or a message`);
     } catch (error) {
       throw new IoError(`read the ${name}`, error);
     }
@@ -76,8 +97,7 @@ function itemsInput(
   }
 
   const open = (stop: AbortSignal) => ByteReader.from(all(stop) as AsyncIterable<Uint8Array>);
-  // A stream that is waiting for its next chunk answers only when that comes.
-  const close = () => void Promise.resolve(iterator.return?.()).catch(() => {});
+  const close = () => void Promise.resolve(iterator.close()).catch(() => {});
   const bytes = sourceInput({ name, kind, open, close }, options.inputFormat, options, context);
   return {
     ...bytes,

@@ -1,10 +1,11 @@
-import { type EncodeOptions, type FormatName, FORMATS } from "../lib/codecs/formats.ts";
+import { type FormatName, FORMATS } from "../lib/codecs/formats.ts";
+import type { FileOutputOptions } from "../lib/endpoints/file.ts";
 import { tryParseEndpoint } from "../lib/endpoints/table.ts";
 import type { Context } from "../lib/engine/context.ts";
 import { type Delivery, Output, type Piece } from "../lib/engine/output.ts";
 import { unlessAborted } from "../lib/engine/waiting.ts";
 import { IoError } from "../lib/errors.ts";
-import { FormattedFile } from "../lib/files/formatted-file.ts";
+import { FormattedFile, gzipMember } from "../lib/files/formatted-file.ts";
 import { type Message, messagesOf } from "../lib/message/message.ts";
 import type { OutputPlan } from "./run.ts";
 
@@ -17,7 +18,7 @@ export interface ByteStream {
 /** What can be written to: a path, `-` or `KIND:SPEC`; a web stream; or a function. */
 export type OutputTarget = string | ByteStream | ((message: Message) => unknown);
 
-export interface TargetOptions extends EncodeOptions {
+export interface TargetOptions extends FileOutputOptions {
   /** The format for a path or a stream. By default a path's suffix shows it, or it is NMSG. */
   readonly format?: FormatName;
 }
@@ -78,13 +79,16 @@ async function streamOutput(stream: ByteStream, options: TargetOptions, context:
     size: 0,
     async write(parts: readonly Uint8Array[]) {
       for (const part of parts) {
+        if (part.length === 0) continue;
         // The stream may keep what it is given, and our memory is used again.
         await writer.write(new Uint8Array(part)).catch(failure);
         chunks.size += part.length;
       }
     },
   };
-  const output = new FormattedFile(chunks, encoder);
+  const { header, trailer } = encoder;
+  const transform = options.gzip ? gzipMember : undefined;
+  const output = new FormattedFile(chunks, { header, trailer, transform });
   return new Output("stream", encoder, {
     write: (piece, delivery) => output.write(piece, delivery),
     async close(delivery) {

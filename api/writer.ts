@@ -29,6 +29,8 @@ class Writes {
   readonly changed = new Bell();
   /** Whether no more is taken, by the writer's wish or the engine's. */
   isClosed = false;
+  /** The messages that have been added. */
+  count = 0;
   #filling = new BatchBuilder();
   #lent = new BatchBuilder();
   #isLent = false;
@@ -44,6 +46,7 @@ class Writes {
 
   add(message: Writable): void {
     addMessage(this.#filling, message);
+    this.count++;
     if (this.#filling.count === 1 || this.isFull) this.changed.ring();
   }
 
@@ -104,14 +107,16 @@ export async function openOutput(target: OutputTarget, options: Options = {}): P
     writes.close();
   });
 
-  async function refuse(): Promise<never> {
+  async function refuse(cause = "it is closed"): Promise<never> {
     await relay.run();
-    throw new IoError(`write ${relay.engine.outputs[0].name}`, "it is closed");
+    throw new IoError(`write ${relay.engine.outputs[0].name}`, cause);
   }
 
-  function close(): Promise<void> {
+  async function close(): Promise<void> {
     writes.close();
-    return relay.run();
+    await relay.run();
+    const untaken = writes.count - relay.statistics().inputs[0].payloads;
+    if (untaken > 0) await refuse(`it ended before the last ${untaken} messages`);
   }
 
   return {

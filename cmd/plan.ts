@@ -36,6 +36,8 @@ export function resolveSettings(
       ? settings.to
       : [{ kind: fields ? "json" : "pres", spec: STANDARD_STREAM }],
   };
+  const hasColumns = resolved.to.some(({ kind }) => ["json", "csv", "kafka"].includes(kind));
+  if (fields && !hasColumns) throw new UsageError("--fields needs a JSON or CSV output");
   // Printing a record to nowhere is what shows that all of its payload can be read.
   return check ? { ...resolved, to: [{ kind: "json", spec: "/dev/null" }] } : resolved;
 }

@@ -1,6 +1,6 @@
 import type { Reporter } from "../lib/engine/context.ts";
 import type { LossCounter } from "../lib/engine/counters.ts";
-import { type DataError, describe } from "../lib/errors.ts";
+import { type DataError, describe, hideKeys } from "../lib/errors.ts";
 import { escapeForTerminal } from "../lib/text/terminal.ts";
 import type { Settings } from "./settings.ts";
 import { printError } from "./streams.ts";
@@ -60,7 +60,7 @@ export class ConsoleReporter implements Reporter {
   /** Writes one line. Messages quote their input, so nothing in one may act on a terminal. */
   say(message: string, prefix: string = PREFIX): void {
     this.beforeMessage?.();
-    printError(`${prefix}: ${escapeForTerminal(message).replaceAll("\n", "\\n")}\n`);
+    printError(`${prefix}: ${escapeForTerminal(hideKeys(message)).replaceAll("\n", "\\n")}\n`);
   }
 
   /** Says how many messages were held back, and starts counting afresh. */

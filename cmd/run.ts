@@ -59,6 +59,8 @@ export async function runPipeline(given: Settings, hooks: RunHooks = {}): Promis
     ...settings,
     from: [...settings.from, ...openInputs ? [() => openInputs(context, settings)] : []],
     to: openOutputs ? [(inputs) => openOutputs(context, inputs)] : settings.to,
+    alsoReads: settings.modules,
+    alsoWrites: settings.pidfile === undefined ? [] : [settings.pidfile],
     onSocketsOpen: () => service.settle(),
     onInputFailure: settings.strict ? undefined : (error) => report.fail(error),
   };

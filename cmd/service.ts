@@ -24,8 +24,10 @@ export class Service {
     if (settings.daemon) {
       const { joinAsDaemon, startDaemon } = await import("./daemon.ts");
       service.#releaseStarter = joinAsDaemon();
-      if (service.#releaseStarter === undefined) return await startDaemon();
+      if (service.#releaseStarter === undefined) return await startDaemon(settings);
     }
+    // The pid file appears before the engine runs, and there is nothing to reload until then.
+    process.on("SIGHUP", () => {});
     if (settings.user !== undefined) {
       service.#user = (await import("../lib/native/privileges.ts")).findUser(settings.user);
     }
@@ -53,6 +55,13 @@ export class Service {
       if (this.#settings.strict || performance.now() - firstStop > SAME_STOP_MS) engine.abandon();
       else engine.stop();
     };
+    // A plug-in's timer may throw. What has been read is still delivered.
+    for (const event of ["uncaughtException", "unhandledRejection"]) {
+      process.removeAllListeners(event).on(event, (error) => {
+        report.fail(`stopping on an error that nothing caught: ${describe(error)}`);
+        engine.stop();
+      });
+    }
     let reloading = Promise.resolve();
     process.on("SIGINT", () => stop("SIGINT")).on("SIGTERM", () => stop("SIGTERM"));
     process.on("SIGHUP", () => {

@@ -51,7 +51,7 @@ export class IoError extends Error {
 
   /** Reads "cannot ACTION: CAUSE". The cause is a system error, or a sentence. */
   constructor(action: string, cause: unknown) {
-    super(`cannot ${action}: ${describe(cause)}`, { cause });
+    super(hideKeys(`cannot ${action}: ${describe(cause)}`), { cause });
     this.code = errorCode(cause);
   }
 }
@@ -59,6 +59,16 @@ export class IoError extends Error {
 /** An option, an endpoint or a module was given wrongly. */
 export class UsageError extends Error {
   override readonly name = "UsageError";
+
+  /** The message says what is wrong, and what would be right. */
+  constructor(message: string, options?: ErrorOptions) {
+    super(hideKeys(message), options);
+  }
+}
+
+/** An AXA server that is typed where a file or an address belongs must not show its key. */
+export function hideKeys(text: string): string {
+  return text.replace(/(?<=apikey:)(?!KEY@)[^\s@]+(?=@|\.\.\.")/gi, "KEY");
 }
 
 /** The system's name for an error, such as `EPIPE`. */

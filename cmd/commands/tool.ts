@@ -45,15 +45,16 @@ function clampMtu(argument: string): string {
 }
 
 function withNmsgtoolHabits(settings: Settings): Settings {
-  const { to = [{ kind: "pres", spec: STANDARD_STREAM }], kicker } = settings;
+  const { fields, kicker } = settings;
+  const { to = [{ kind: fields ? "json" : "pres", spec: STANDARD_STREAM }] } = settings;
   return {
     ...settings,
     asNmsgtool: true,
     // The name of a file does not decide what is in it.
     gzip: false,
     // With a kicker, even "-" is the name of a series of files.
-    to: to.map(({ kind, spec }) => {
-      return { kind, spec: kicker !== undefined && spec === STANDARD_STREAM ? "./-" : spec };
+    to: kicker === undefined ? settings.to : to.map(({ kind, spec }) => {
+      return { kind, spec: spec === STANDARD_STREAM ? "./-" : spec };
     }),
   };
 }

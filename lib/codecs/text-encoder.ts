@@ -14,23 +14,31 @@ interface Rendering {
   readonly index: Int32Array;
 }
 
-/** Returns the reason for each payload that it left out. */
-export const renderTask: Task<Rendering, string[]> = {
+/** The payloads that were left out, and why the first few were. */
+interface Rejects {
+  count: number;
+  readonly reasons: string[];
+}
+
+const MAX_REASONS = 100;
+
+export const renderTask: Task<Rendering, Rejects> = {
   name: "render",
   run({ style, bytes, index }, out, vocabulary) {
     const write = writerFor(style, vocabulary);
     const batch = new Batch(bytes, index, index.length / COLUMNS);
-    const rejected: string[] = [];
+    const rejects: Rejects = { count: 0, reasons: [] };
     for (let i = 0; i < batch.count; i++) {
       const start = out.length;
       try {
         write(out, batch, i);
       } catch (error) {
         out.length = start;
-        rejected.push(explainBadPayload(error, vocabulary.registry, batch, i));
+        const reason = explainBadPayload(error, vocabulary.registry, batch, i);
+        if (++rejects.count <= MAX_REASONS) rejects.reasons.push(reason);
       }
     }
-    return rejected;
+    return rejects;
   },
 };
 
@@ -57,9 +65,12 @@ export class TextEncoder implements Encoder {
     const { bytes, count, size, place, fromFeed } = batch;
     const { pool, report } = this.#context;
     const index = batch.index.subarray(0, count * COLUMNS);
-    const toPiece = ({ bytes: text, result: reasons, release }: Done<string[]>): Piece => {
+    const toPiece = ({ bytes: text, result, release }: Done<Rejects>): Piece => {
+      const { count: rejected, reasons } = result;
+      if (rejected > MAX_REASONS) {
+        reasons.push(`${rejected - MAX_REASONS} more payloads are unreadable`);
+      }
       for (const reason of reasons) report.badData(new DataError(reason, place), fromFeed);
-      const rejected = reasons.length;
       return { parts: [text], payloads: count - rejected, rejected, release };
     };
     const job = pool.run(renderTask, { style: this.#style, bytes, index }, size);

@@ -4,6 +4,7 @@ import type { Context } from "../engine/context.ts";
 import type { InputLog } from "../engine/input.ts";
 import { JobQueue } from "../engine/job-queue.ts";
 import type { Task } from "../engine/task.ts";
+import { nextTurn } from "../engine/waiting.ts";
 import { asDataError } from "../errors.ts";
 import { MiB } from "../limits.ts";
 import { Batch, Rows } from "../wire/batch.ts";
@@ -36,6 +37,10 @@ export function readUnits(reader: ByteReader, log: InputLog, context: Context) {
   return new UnitStream(reader, log, context).batches();
 }
 
+const REREAD_FACTOR = 8;
+/** Damage yields no batch, so the reader itself must give signals and timers their turn. */
+const STEPS_IN_A_TURN = 1024;
+
 class UnitStream {
   readonly #reader: ByteReader;
   readonly #log: InputLog;
@@ -44,6 +49,10 @@ class UnitStream {
   readonly #rows = new Rows();
   /** Whether damage has been reported that the bytes at the reader still belong to. */
   #lost = false;
+  /** The bytes of suspect units that turned out to be damaged. */
+  #readInVain = 0;
+  #steps = 0;
+  readonly #scratch = new Sink();
 
   constructor(reader: ByteReader, log: InputLog, { pool }: Context) {
     this.#reader = reader;
@@ -78,6 +87,7 @@ class UnitStream {
   async #findUnit(): Promise<Header | undefined> {
     const reader = this.#reader;
     for (;;) {
+      if (++this.#steps % STEPS_IN_A_TURN === 0) await nextTurn();
       if (reader.available < HEADER_SIZE) await reader.fill(HEADER_SIZE);
       if (reader.available === 0) return undefined;
       let header;
@@ -108,7 +118,13 @@ class UnitStream {
     const { bytes, start, end } = this.#reader;
     const unitEnd = start + size + bodySize;
     const inside = holdsHeader(bytes, start + 1, Math.min(unitEnd + HEADER_SIZE, end), unitEnd);
-    return inside && !isFlawless(bytes.subarray(start + size, unitEnd), flags);
+    if (!inside) return false;
+    // False headers inside one another would have the same bytes read again for each.
+    if (this.#readInVain > this.#reader.offset * REREAD_FACTOR) return true;
+    const body = bytes.subarray(start + size, unitEnd);
+    if (isFlawless(body, flags, this.#scratch)) return false;
+    this.#readInVain += bodySize;
+    return true;
   }
 
   /** Reports the damage at the reader once, and moves on to where a unit could start. */
@@ -160,11 +176,12 @@ function holdsHeader(bytes: Uint8Array, start: number, end: number, limit: numbe
   return false;
 }
 
-function isFlawless(body: Uint8Array, flags: number): boolean {
+function isFlawless(body: Uint8Array, flags: number, scratch: Sink): boolean {
+  scratch.length = 0;
   try {
     if (flags & FRAGMENT_FLAG) return readFragment(body).crc !== undefined;
     if (flags & ZLIB_FLAG) {
-      inflateBody(new Sink(), body);
+      inflateBody(scratch, body);
       return true;
     }
     const found = readContainer(body, 0, body.length, new Rows());

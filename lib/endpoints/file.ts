@@ -14,7 +14,7 @@ import type { Context } from "../engine/context.ts";
 import { type Input, InputLog } from "../engine/input.ts";
 import { type Destination, type Encoder, Output } from "../engine/output.ts";
 import { UsageError } from "../errors.ts";
-import type { Wrapping } from "../files/formatted-file.ts";
+import { gzipMember, type Wrapping } from "../files/formatted-file.ts";
 import { gunzipIfNeeded } from "../files/gunzip.ts";
 import { isTerminal, outputName, statOutput } from "../files/open-file.ts";
 import { SingleFile } from "../files/single-file.ts";
@@ -111,7 +111,7 @@ export async function openFileOutput(
   let encoder: Encoder = await format.encoder({ containerSize: pieceSize, ...options }, context);
   if (pieceSize && formatName !== "nmsg") encoder = inSmallPieces(encoder, pieceSize / 8);
 
-  const transform = gzip ? await gzipMember() : onTerminal ? escapeControls : undefined;
+  const transform = gzip ? gzipMember : onTerminal ? escapeControls : undefined;
   const wrapping: Wrapping = { header: encoder.header, trailer: encoder.trailer, transform };
   const existing = statOutput(path);
   const isOnDisk = path !== STANDARD_STREAM && (existing === undefined || existing.isFile());
@@ -152,10 +152,4 @@ async function openSeries(
 
 function escapeControls(text: Uint8Array): Uint8Array {
   return Buffer.from(escapeForTerminal(utf8(text)));
-}
-
-/** Each piece is a gzip member of its own, so a file that is cut short loses at most one. */
-async function gzipMember(): Promise<(bytes: Uint8Array) => Uint8Array> {
-  const { gzipSync } = await import("node:zlib");
-  return (bytes) => gzipSync(bytes);
 }

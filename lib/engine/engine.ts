@@ -36,11 +36,11 @@ export interface EngineOptions extends RouterOptions {
   /** Whether a failure gives the outputs up, so that none is left half done. */
   readonly allOrNothing?: boolean;
   /** Runs before an input is first read. */
-  readonly onStart?: (input: string) => void;
+  readonly onStart?: (input: string) => unknown;
   /** Runs after an input's last payload. */
-  readonly onExit?: (input: string) => void;
+  readonly onExit?: (input: string) => unknown;
   /** Hears of each close. */
-  readonly onClose?: (event: CloseEvent) => void;
+  readonly onClose?: (event: CloseEvent) => unknown;
   /** Hears of an input that failed, and lets the others go on. Without it, the run ends. */
   readonly onInputFailure?: (error: unknown) => void;
 }
@@ -48,6 +48,7 @@ export interface EngineOptions extends RouterOptions {
 export const DEFAULT_LINGER = 5;
 /** The longest that the engine works before timers and signals get a turn. */
 const TURN_MS = 1;
+const MAX_BATCH_COUNT = 16_384;
 
 /** Moves payloads from any number of inputs to any number of outputs. */
 export class Engine {
@@ -89,6 +90,8 @@ export class Engine {
       if (continuous) { for (const output of this.outputs) this.#rotate(output, "interval"); }
       else this.stop();
     });
+    // A feed may be quiet for long, and its files must not show an older run's records meanwhile.
+    if (this.#hasFeeds) { for (const output of this.outputs) output.begin(); }
     const waitsItsTurn = ({ log }: Input) => log.kind === "file" || inOrder && log.kind === "pipe";
     await Promise.all([
       this.#readInTurn(this.inputs.filter(waitsItsTurn)),
@@ -96,10 +99,11 @@ export class Engine {
     ]);
     if (stopClock) stopClock();
     clearTimeout(this.#flushTimer);
+    if (this.#readNothingButDamage) this.#giveUp.abort();
     await this.#checkpoints.finish(() => {
       return Promise.all(this.outputs.map(async (output) => {
         await output.close(this.#giveUp.signal);
-        this.#options.onClose?.({ name: output.name, side: "output", cause: "end" });
+        await this.#options.onClose?.({ name: output.name, side: "output", cause: "end" });
       }));
     }).catch((error) => this.#fail(error));
     for (const input of this.inputs) await this.#close(input);
@@ -116,6 +120,13 @@ export class Engine {
     return this.outputs.filter(({ hasDropped, counters: { dropped, rejected, unheard } }) => {
       return hasDropped && !(this.#hasFeeds && dropped === rejected + unheard);
     });
+  }
+
+  /** As with a file of the wrong format. The output files then keep what they held. */
+  get #readNothingButDamage(): boolean {
+    const counters = this.inputs.map(({ log }) => log.counters);
+    return !this.#hasFeeds && counters.every(({ payloads }) => payloads === 0) &&
+      counters.some(({ badUnits }) => badUnits > 0);
   }
 
   get #hasFeeds(): boolean {
@@ -152,7 +163,7 @@ export class Engine {
   async #read(input: Input): Promise<void> {
     const { onStart, onExit, onInputFailure } = this.#options;
     try {
-      onStart?.(input.log.name);
+      await onStart?.(input.log.name);
       await this.#drain(input).catch((error) => {
         // Only the transport's own failure is confined to its input.
         if (onInputFailure === undefined || !(error instanceof IoError)) throw error;
@@ -168,7 +179,7 @@ export class Engine {
     const isFeed = input.log.kind === "feed";
     // An input with checkpoints has promised to lose nothing, so it waits for every output.
     const leavesStuck = isFeed && input.checkpoint === undefined;
-    for await (const batch of input.read(stop)) {
+    for await (const batch of inBoundedBatches(input.read(stop))) {
       batch.fromFeed = isFeed;
       if (!this.#forward(batch, input, !input.canWait || leavesStuck || stop.aborted)) return;
       if (input.canWait) await this.#router.waitForRoom(stop, leavesStuck);
@@ -190,10 +201,15 @@ export class Engine {
     const { room } = this.#router;
     if (room === 0 || this.#failures.length > 0 && !batch.fromFeed) return false;
     const received = batch.count;
-    for (const step of this.#options.steps ?? []) batch = step(batch, input);
+    let abandoned = 0;
+    for (const step of this.#options.steps ?? []) {
+      batch = step(batch, input);
+      abandoned ||= batch.abandoned;
+    }
     const routed = Math.min(batch.count, room);
-    counters.filtered += received - batch.count;
+    counters.filtered += received - abandoned - batch.count;
     counters.payloads += received - batch.count + routed;
+    if (abandoned > 0) this.#router.drop(abandoned);
     this.#router.route(routed < batch.count ? batch.slice(0, routed) : batch, mayDrop);
     this.#checkpoints.schedule();
     this.#scheduleFlush();
@@ -223,7 +239,7 @@ export class Engine {
     this.#closed.add(input);
     try {
       await input.close();
-      this.#options.onClose?.({ name: input.log.name, side: "input", cause: "end" });
+      await this.#options.onClose?.({ name: input.log.name, side: "input", cause: "end" });
     } catch (error) {
       this.#fail(error);
     }
@@ -233,5 +249,17 @@ export class Engine {
     this.#failures.push(error);
     if (this.#options.allOrNothing) this.abandon();
     else this.stop();
+  }
+}
+
+/** A container of tiny payloads can hold a million, too many for one turn or one piece of text. */
+async function* inBoundedBatches(batches: AsyncIterable<Batch>): AsyncIterable<Batch> {
+  for await (const batch of batches) {
+    if (batch.count <= MAX_BATCH_COUNT) yield batch;
+    else {
+      for (let from = 0; from < batch.count; from += MAX_BATCH_COUNT) {
+        yield batch.slice(from, Math.min(from + MAX_BATCH_COUNT, batch.count));
+      }
+    }
   }
 }

@@ -46,6 +46,8 @@ export interface Destination<P extends Piece = Piece> {
    * `giveUp` aborts, it returns or throws `giveUp.reason`; `close` does not wait for that.
    */
   write(piece: P, delivery: Delivery): void | Promise<void>;
+  /** Empties a file now. Otherwise that waits for the first write, or for a clean close. */
+  begin?(): void;
   /** Waits until all that was written is as safe as the transport can make it. */
   sync?(delivery: Delivery): void | Promise<void>;
   /** Ends the current file, so that the next write starts another. */
@@ -110,6 +112,10 @@ export class Output<P extends Piece = Piece> {
     return this.counters.dropped > this.counters.rejected && !this.readerHasLeft;
   }
 
+  begin(): void {
+    this.#enqueue(() => this.#destination.begin?.(), 0);
+  }
+
   /** Encodes a batch into the queue. */
   write(batch: Batch): void {
     if (this.#abandon.signal.aborted) return this.drop(batch.count);
@@ -134,11 +140,11 @@ export class Output<P extends Piece = Piece> {
   }
 
   async rotate(): Promise<void> {
-    await this.#afterQueue(() => this.#destination.rotate?.(this.#delivery));
+    if (!this.#closing) await this.#afterQueue(() => this.#destination.rotate?.(this.#delivery));
   }
 
   reopen(): void {
-    this.#afterQueue(() => this.#destination.reopen?.(this.#delivery));
+    if (!this.#closing) this.#afterQueue(() => this.#destination.reopen?.(this.#delivery));
   }
 
   /** Writes what is left and closes. Once `giveUp` aborts, the rest is counted as dropped. */

@@ -34,6 +34,7 @@ export class Pool {
   readonly #inputs = new Spares(true);
   readonly #outputs: Spares;
   #workersEarned = 0;
+  #isClosing = false;
 
   constructor(vocabulary: Vocabulary, threads = 1, startWorker?: StartWorker) {
     this.#vocabulary = vocabulary;
@@ -62,6 +63,7 @@ export class Pool {
 
   /** Lets the workers run their modules' tear-down, and waits for them to end. */
   async close(): Promise<void> {
+    this.#isClosing = true;
     await Promise.all(this.#starts);
     await Promise.all(
       this.#helpers.splice(0).map(({ worker, exited }) => {
@@ -101,6 +103,8 @@ export class Pool {
     worker.on("message", (reply: Reply) => {
       if (reply === null) helper.ready = true;
       else helper.waiting.shift()?.(reply);
+      // An idle worker must not keep a program from ending.
+      if (helper.waiting.length === 0 && !this.#isClosing) worker.unref();
     });
     this.#helpers.push(helper);
   }
@@ -120,6 +124,7 @@ export class Pool {
       aliases: helper.aliases === tables ? undefined : tables,
     };
     helper.aliases = tables;
+    helper.worker.ref();
     helper.worker.postMessage(request);
     return new Promise((resolve, reject) => {
       helper.waiting.push((reply) => {

@@ -66,6 +66,13 @@ export class Router {
     this.#routed += batch.count;
   }
 
+  /** Counts payloads that will reach no output as dropped. */
+  drop(count: number): void {
+    for (const output of this.#outputs.slice(0, this.#options.mirror ? undefined : 1)) {
+      output.drop(count);
+    }
+  }
+
   /**
    * Waits until the outputs have room. With `leaveStuck`, it does not wait for a stuck mirror
    * while another one works: that one then drops.

@@ -9,6 +9,11 @@ export interface Wrapping {
   readonly transform?: (bytes: Uint8Array) => Uint8Array;
 }
 
+/** Makes each piece a gzip member of its own, so that a file that is cut short loses at most one. */
+export function gzipMember(bytes: Uint8Array): Uint8Array {
+  return process.getBuiltinModule("node:zlib").gzipSync(bytes);
+}
+
 /** One output file, from its format's header to its trailer. */
 export class FormattedFile<File extends Pick<OpenFile, "size" | "write"> = OpenFile> {
   readonly file: File;
@@ -34,9 +39,9 @@ export class FormattedFile<File extends Pick<OpenFile, "size" | "write"> = OpenF
 
   /** Writes the trailer, and the header too if there was no record to bring it out. */
   async finish(delivery: Delivery): Promise<void> {
-    const { trailer, transform } = this.#wrapping;
-    // Even no bytes are something once they are wrapped: an empty gzip file is not a valid one.
-    const empty = transform && this.file.size === 0 ? [new Uint8Array(0)] : [];
+    const { trailer } = this.#wrapping;
+    // Even no bytes must go out: gzip wraps them, and a FIFO's reader waits for its writer.
+    const empty = this.file.size === 0 ? [new Uint8Array(0)] : [];
     if (!delivery.giveUp.aborted) await this.#write(trailer ? [trailer] : empty, delivery);
   }
 

@@ -3,7 +3,7 @@ import { IoError } from "../errors.ts";
 import type { Pipe } from "../native/pipe.ts";
 import { STANDARD_STREAM } from "./source.ts";
 
-/** `create` fails if the file exists. */
+/** `replace` empties the file at its first write, even of no bytes. `create` needs a new name. */
 export type OpenMode = "replace" | "append" | "create";
 
 /** A file, a pipe or standard output, open for writing. Every failure is an `IoError`. */
@@ -51,17 +51,13 @@ export async function openFile(
       const { openPipe } = await import("../native/pipe.ts");
       return new PipeFile(openPipe(target, "w"), name);
     }
-    return new DiskFile(target === 1 ? 1 : openPath(path, mode), path, name);
+    if (target === 1) return new DiskFile(1, path, name, false);
+    // Appending keeps writes at the end of a file that a log rotator has emptied.
+    const fd = fs.openSync(path, mode === "create" ? "ax" : "a", 0o644);
+    return new DiskFile(fd, path, name, mode === "replace");
   } catch (error) {
     throw new IoError(`write ${name}`, error);
   }
-}
-
-function openPath(path: string, mode: OpenMode): number {
-  // Appending keeps writes at the end of a file that a log rotator has emptied.
-  const fd = fs.openSync(path, mode === "create" ? "ax" : "a", 0o644);
-  if (mode === "replace" && fs.fstatSync(fd).size > 0) fs.ftruncateSync(fd);
-  return fd;
 }
 
 /** A file or a device, which takes bytes without waiting for a reader. */
@@ -71,18 +67,22 @@ class DiskFile implements OpenFile {
   readonly #path: string;
   readonly #name: string;
   readonly #stats: fs.Stats;
+  #holdsOldData: boolean;
 
-  constructor(fd: number, path: string, name: string) {
+  constructor(fd: number, path: string, name: string, replaces: boolean) {
     this.#fd = fd;
     this.#path = path;
     this.#name = name;
     this.#stats = fs.fstatSync(fd);
-    this.size = this.#stats.size;
+    this.#holdsOldData = replaces && this.#stats.size > 0;
+    this.size = replaces ? 0 : this.#stats.size;
   }
 
   write(parts: readonly Uint8Array[]): void {
     let written = 0;
     try {
+      if (this.#holdsOldData) fs.ftruncateSync(this.#fd);
+      this.#holdsOldData = false;
       for (const part of parts) {
         for (let at = 0; at < part.length;) {
           const size = fs.writeSync(this.#fd, part, at, part.length - at);

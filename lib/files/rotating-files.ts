@@ -31,6 +31,7 @@ export class RotatingFiles implements Destination {
   readonly #rotation: Rotation;
   #part: Part | undefined;
   #finishedAny = false;
+  #rotating: Promise<void> | undefined;
 
   private constructor(path: string, wrapping: Wrapping, rotation: Rotation) {
     this.#folder = dirname(path);
@@ -60,16 +61,17 @@ export class RotatingFiles implements Destination {
     if (output.payloads === 0 || sizeAfter + (this.#wrapping.trailer?.length ?? 0) <= size) {
       return output.write(piece, delivery);
     }
-    return this.rotate(delivery).then(() => this.write(piece, delivery));
+    return this.rotate(delivery).then(() => {
+      if (!delivery.giveUp.aborted) return this.write(piece, delivery);
+    });
   }
 
   sync(): void | Promise<void> {
     return this.#part?.output.file.sync();
   }
 
-  async rotate(delivery: Delivery): Promise<void> {
-    await this.#finish(delivery);
-    if (!delivery.giveUp.aborted) await this.#begin();
+  rotate(delivery: Delivery): Promise<void> {
+    return this.#rotating = this.#finish(delivery).then(() => this.#begin());
   }
 
   reopen(delivery: Delivery): Promise<void> {
@@ -77,6 +79,8 @@ export class RotatingFiles implements Destination {
   }
 
   async close(delivery: Delivery): Promise<void> {
+    // A stop that has given up does not wait for the queue, but a file is never left half done.
+    await this.#rotating?.catch(() => {});
     const part = this.#part;
     try {
       if (part?.output.payloads === 0 && (this.#finishedAny || delivery.giveUp.aborted)) {

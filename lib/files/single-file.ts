@@ -23,6 +23,10 @@ export class SingleFile implements Destination {
     return new SingleFile(path, file, wrapping, report);
   }
 
+  begin(): void {
+    this.#current.file.write([], new AbortController().signal);
+  }
+
   write(piece: Piece, delivery: Delivery): void | Promise<void> {
     return this.#current.write(piece, delivery);
   }

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { ByteReader } from "../bytes/byte-reader.ts";
-import { IoError } from "../errors.ts";
+import { IoError, UsageError } from "../errors.ts";
 
 export const STANDARD_STREAM = "-";
 
@@ -19,6 +19,9 @@ export function fileSource(path: string): Source {
   const isStandard = path === STANDARD_STREAM;
   const name = isStandard ? "standard input" : path;
   const failure = (cause: unknown) => new IoError(`read ${name}`, cause);
+  if (/^(axa:)?apikey:.*@/i.test(path)) {
+    throw new UsageError("an AXA server is not a file; give it as --from axa:SERVER");
+  }
   let stats;
   try {
     stats = isStandard ? fs.fstatSync(0) : fs.statSync(path);

@@ -29,6 +29,11 @@ export type FieldInput<V> = V extends readonly (infer One)[] ? readonly FieldInp
   : V extends string ? (string extends V ? string | Uint8Array : V)
   : V | string;
 
+/** A field's text: a list for a repeated field, and nothing for an absent one. */
+export type FieldText<V> = V extends readonly unknown[] ? string[]
+  : V extends undefined ? undefined
+  : string;
+
 /** When and from whom a message is. A source, operator or group of 0 is none. */
 export interface MessageHeader {
   /** The default is now. */
@@ -93,22 +98,24 @@ export class Message<F = AnyFields> {
   }
 
   /** A field's value, by its name or its index. A repeated field gives a list. */
-  get<K extends keyof F & string>(field: K): F[K];
   get(field: number): FieldValue;
+  get<K extends keyof F & string>(field: K): F[K];
   get(key: string | number): unknown {
     const field = this.#field(key);
     return this.#read((record) => plainValue(record, field));
   }
 
   /** A field's value as text, such as `"192.0.2.1"` for rdata. A repeated field gives a list. */
-  text(key: keyof F & string | number): string | string[] | undefined {
+  text(field: number): FieldText<FieldValue>;
+  text<K extends keyof F & string>(field: K): FieldText<F[K]>;
+  text(key: string | number): unknown {
     const field = this.#field(key);
     return this.#read((record) => mapValues(record, field, (one) => textOf(record, field, one)));
   }
 
   /** Replaces a field's values. `undefined` removes them. A wrong value is a `DataError`. */
-  set<K extends keyof F & string>(field: K, value: FieldInput<F[K]> | undefined): this;
   set(field: number, value: FieldValue): this;
+  set<K extends keyof F & string>(field: K, value: FieldInput<F[K]> | undefined): this;
   set(key: string | number, value: unknown): this {
     return this.#edit(this.#field(key), value, false);
   }

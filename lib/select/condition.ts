@@ -87,7 +87,7 @@ function checkOperands(condition: Condition, paths: readonly FieldPath[]): void 
     const refusals = comparisons.map((comparison) => refusalOf(() => comparison.add(operand)));
     if (refusals.includes(undefined)) continue;
     const isEnum = condition.relation !== "~" && paths.every(({ field }) => field.values);
-    if (!isEnum) throw new UsageError(refusals[0]);
+    if (!isEnum) throw new UsageError(refusals[0]!);
     const names = paths.flatMap(({ field }) => Object.keys(field.values!));
     throw new UsageError(`unknown value ${quote(operand)}${didYouMean(operand, names)}`);
   }

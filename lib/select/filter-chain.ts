@@ -88,9 +88,13 @@ export class FilterChain {
   }
 
   readonly step: Step = (batch, { log }) => {
-    for (let i = 0; i < batch.count && !this.#failed; i++) this.#pass(batch, i, log);
+    let abandoned = 0;
+    for (let i = 0; i < batch.count; i++) {
+      if (!this.#failed) this.#pass(batch, i, log);
+      if (this.#failed) abandoned++;
+    }
     const { index, count, bytes } = this.#builder.take();
-    return batch.with(index, count, bytes);
+    return Object.assign(batch.with(index, count, bytes), { abandoned });
   };
 
   /** Takes one payload down the chain, and into the next batch if it comes through. */

@@ -99,6 +99,9 @@ export function parseDomain(text: string): DomainWatch {
   const wildcard = text.startsWith("*");
   const domain = wildcard ? text.slice(text[1] === "." ? 2 : 1) || "." : text;
   if (domain === "") throw new DataError("the domain is missing");
+  if (/(?<!\\),/.test(domain)) {
+    throw new DataError("give each domain its own watch; a comma in a name is written \\,");
+  }
   // An international name travels in its xn-- form.
   const ascii = /[^ -~]/.test(domain) && domainToASCII(domain) || domain;
   return { kind: "dns", name: toWire(parseName, ascii), wildcard };

@@ -44,6 +44,8 @@ export class Batch {
   place: Place;
   /** Whether they came from a network, where bad data is no fault of the run. */
   fromFeed = false;
+  /** Payloads that were in it until a step failed, and so were neither kept nor filtered. */
+  abandoned = 0;
 
   constructor(bytes: Uint8Array, index: Int32Array, count: number, place: Place = {}) {
     this.bytes = bytes;

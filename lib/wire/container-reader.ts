@@ -84,6 +84,8 @@ export function readContainer(bytes: Uint8Array, start: number, end: number, row
 
 /** Marks the row of a payload whose envelope is broken. */
 const BROKEN = -1;
+/** With more than this it is no container, and finding that out must be quick. */
+const MAX_BROKEN = 100;
 /** Bounds the search for a payload's CRC in a container that has too many. */
 const MAX_SHIFT = 64;
 /** The CRCs that the container states, in the order of its payloads. */
@@ -91,6 +93,7 @@ let stated = new Int32Array(1024);
 
 function walk(reader: ProtoReader, rows: Rows, findings: Findings): number {
   const first = rows.count;
+  let brokenCount = 0;
   let crcCount = 0;
   let number: number | undefined;
   let idLow: number | undefined;
@@ -107,6 +110,9 @@ function walk(reader: ProtoReader, rows: Rows, findings: Findings): number {
         readEnvelope(reader.bytes, start, reader.at, rows.index, row);
       } catch (error) {
         findings.badPayloadReason ??= asDataError(error).reason;
+        if (++brokenCount > MAX_BROKEN) {
+          throw new DataError(`over ${MAX_BROKEN} payloads are broken`);
+        }
         rows.index[row + DATA_START] = BROKEN;
       }
     } else if (tag === CRC_TAG) {

@@ -18,6 +18,8 @@ const FRAGMENT_OVERHEAD = 32;
 export const FRAGMENT_LIFETIME_MS = 30_000;
 /** What a held fragment is taken to cost besides its bytes, so that tiny ones are bounded too. */
 const BOOKKEEPING_SIZE = 1024;
+/** Finding the oldest entry of a Map steps over all that were deleted, so many go at once. */
+const EVICTION_SIZE = 512 * BOOKKEEPING_SIZE;
 
 /** Cuts a unit into units of at most `limit` bytes. `id` tells its fragments from others'. */
 export function splitUnit(unit: Uint8Array, limit: number, id: number): Uint8Array[] {
@@ -117,10 +119,7 @@ export class Reassembler {
         return joined;
       }
     }
-    for (const oldest of this.#incomplete.keys()) {
-      if (this.#memory <= MAX_FRAGMENT_MEMORY) break;
-      this.#giveUp(oldest, "incomplete containers passed the limit of 64 MiB");
-    }
+    if (this.#memory > MAX_FRAGMENT_MEMORY) this.#makeRoom();
     return undefined;
   }
 
@@ -135,6 +134,13 @@ export class Reassembler {
   /** Gives up every container, at the end of the input. */
   finish(): void {
     for (const key of this.#incomplete.keys()) this.#giveUp(key, "the rest is missing");
+  }
+
+  #makeRoom(): void {
+    for (const oldest of this.#incomplete.keys()) {
+      if (this.#memory <= MAX_FRAGMENT_MEMORY - EVICTION_SIZE) break;
+      this.#giveUp(oldest, "incomplete containers passed the limit of 64 MiB");
+    }
   }
 
   #remove(key: string): Incomplete {

@@ -6,6 +6,8 @@ const MAX_GAP = 1_048_576;
 export const SENDER_LIFETIME_MS = 120_000;
 /** How far back a container can come late, or twice, and be known for what it is. */
 const LATE_WINDOW = 32;
+/** Finding the oldest entry of a Map steps over all that were deleted, so many go at once. */
+const EVICTION_COUNT = 1024;
 
 interface Stream {
   readonly key: string;
@@ -47,11 +49,15 @@ export class SequenceTracker {
     const stream = this.#streams.get(key) ??
       { key, sender, idLow, idHigh, expected: number, seenAt: now };
     this.#streams.delete(key);
-    for (const oldest of this.#streams.values()) {
-      if (this.#streams.size < MAX_SENDERS && now - oldest.seenAt <= SENDER_LIFETIME_MS) break;
-      this.#streams.delete(oldest.key);
-    }
+    if (this.#streams.size === MAX_SENDERS) this.#makeRoom();
     this.#streams.set(key, stream);
     return this.#latest = stream;
+  }
+
+  #makeRoom(): void {
+    for (const oldest of this.#streams.keys()) {
+      if (this.#streams.size === MAX_SENDERS - EVICTION_COUNT) break;
+      this.#streams.delete(oldest);
+    }
   }
 }

@@ -22,11 +22,14 @@ test("an input is never overwritten, by whatever name", () => {
 });
 
 test("a missing input or a wrong option leaves an existing output as it was", () => {
-  const path = scratch({ "a.nmsg": good, out: "precious" });
+  const path = scratch({ "a.nmsg": good, junk: "junk", out: "precious" });
   const cases = [
     [[path("missing")], 1, /missing: no such file/],
     [[path("a.nmsg"), path("missing")], 1, /missing: no such file/],
     [[path()], 1, /is a folder/],
+    [[path("junk")], 1, /not NMSG/],
+    [[path("a.nmsg"), "-J", path("no/such/folder")], 1, /no such file/],
+    [[path("a.nmsg"), "-P", path("a.nmsg")], 2, /is also an input/],
     [[path("a.nmsg"), "-T", "loglin"], 2, /did you mean "logline"/],
     [[path("a.nmsg"), "-F", "sample"], 2, /count=N/],
   ];
@@ -76,6 +79,15 @@ test("--time, or else SOURCE_DATE_EPOCH, stamps records that have no time", () =
   const env = { SOURCE_DATE_EPOCH: "86400" };
   assert.equal(timeOf([], env), "1970-01-02 00:00:00.000000000");
   assert.equal(timeOf(["--time", "2024-03-01T12:00:00.25Z"], env), "2024-03-01 12:00:00.250000000");
+});
+
+test("an empty result replaces an older one", () => {
+  const path = scratch({ out: "older" });
+  assert.equal(
+    nmsg(["convert", "nmsg2json", "-T", "email", "-o", path("out")], { input: good }).status,
+    0,
+  );
+  assert.equal(fs.readFileSync(path("out"), "utf8"), "");
 });
 
 test("an empty result is explained", () => {

@@ -126,6 +126,45 @@ test("a failed write comes out of close", async () => {
   await assert.rejects(output.close(), { name: "IoError", code: "ENOSPC" });
 });
 
+test("an abort closes an input that nobody reads, and cancels its stream", async () => {
+  let isCancelled = false;
+  const idle = new ReadableStream({
+    start: (c) => c.enqueue(file),
+    cancel: () => void (isCancelled = true),
+  });
+  const stop = new AbortController();
+  const input = await openInput(idle, { signal: stop.signal });
+  await until(() => input.statistics().inputs[0].payloads === 4);
+  stop.abort();
+  await until(() => isCancelled);
+  assert.deepEqual(await texts(input), []);
+});
+
+test("allOrNothing keeps the older file, after bad data and after a stop", async () => {
+  const path = scratch({ out: "older" });
+  const open = (bytes) => Relay.open({ from: [bytes], to: [path("out")], allOrNothing: true });
+  await assert.rejects((await open(Buffer.concat([file, Buffer.from("junk")]))).run(), DataError);
+  await (await open(file))[Symbol.asyncDispose]();
+  assert.deepEqual([fs.readdirSync(path()), fs.readFileSync(path("out"), "utf8")], [
+    ["out"],
+    "older",
+  ]);
+});
+
+test("messages that an output with a count did not take are an error", async () => {
+  const output = await openOutput(() => {}, { count: 3 });
+  await Promise.all(lines(5).map((text) => output.write(line(text))));
+  await assert.rejects(output.close(), /before the last 2 messages/);
+});
+
+for (
+  const options of [{ count: 1.5 }, { setSource: "a1" }, { format: "xml" }, { watch: "dns=a" }]
+) {
+  test(`${JSON.stringify(options)} is wrong usage`, () => {
+    return assert.rejects(openInput(file, options), { name: "UsageError" });
+  });
+}
+
 test("a relay stripes or mirrors, and tells of its start, closes and exit", async () => {
   for (const [mirror, first] of [[false, ["line 0", "line 2"]], [true, lines(4)]]) {
     const [got, events] = [[], []];

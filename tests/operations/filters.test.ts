@@ -77,6 +77,7 @@ test("a filter may change or replace a message", () => {
 test("a filter that throws stops the run cleanly, and is named", () => {
   const { status, records, stderr } = filter("-F", "life.js", "-F", "throws.js");
   assert.deepEqual([status, textsOf(records)], [1, lines(2)]);
+  assert.deepEqual(summary(stderr), { in: 6, out: 2, filtered: 0, dropped: 4 });
   assert.match(stderr, /down S\nnmsg: filter throws\.js failed: boom\n/);
 });
 

@@ -3,7 +3,17 @@ import dgram from "node:dgram";
 import fs from "node:fs";
 import { test } from "node:test";
 import { container, lines, textsOf } from "../support/records.ts";
-import { freePort, jsonLines, needs, nmsg, scratch, startNmsg, until } from "../support/run.ts";
+import {
+  freePort,
+  jsonLines,
+  needs,
+  NMSG,
+  nmsg,
+  run,
+  scratch,
+  startNmsg,
+  until,
+} from "../support/run.ts";
 
 const recordsIn = (file) => fs.existsSync(file) ? jsonLines(fs.readFileSync(file, "utf8")) : [];
 
@@ -77,6 +87,12 @@ test(
     assert.equal((await relay.stop()).status, 0);
   },
 );
+
+test("-D keeps the pipes that its endpoints name", () => {
+  const file = scratch({ a: container(lines(2)) })("a");
+  const script = '"$@" relay -D -r <(cat "$0") -J - | cat';
+  assert.deepEqual(textsOf(run(["bash", "-c", script, file, ...NMSG]).records), lines(2));
+});
 
 test("-U with no such user is wrong usage", () => {
   const { status, stderr } = nmsg(["cat", "-U", "no-such-user"]);

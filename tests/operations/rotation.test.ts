@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fs from "node:fs";
 import { test } from "node:test";
-import { container, lines, textsOf } from "../support/records.ts";
+import { container, lines, summary, textsOf } from "../support/records.ts";
 import { nmsg, scratch, startNmsg, until } from "../support/run.ts";
 
 const STAMP = String.raw`\d{8}\.\d{4}\.\d{10}\.\d{9}`;
@@ -88,4 +88,15 @@ test("after kill -9 the .part file is readable, and a restart leaves it alone", 
   const { stderr } = nmsg(args, { input: container(lines(1, 3)) });
   assert.ok(stderr.includes(part));
   assert.deepEqual(textsIn(path(part), ...finished(path).map(path)), lines(4));
+});
+
+test("a stop that gives up in the middle of a rotation hides no written file", async () => {
+  const path = scratch();
+  const args = ["relay", "-r", "-", "-w", path("out"), "-c", "1", "-k", "", "--linger", "0"];
+  const relay = await startNmsg(args);
+  relay.child.stdin.write(container(lines(5000)));
+  await until(() => finished(path).length > 3);
+  relay.child.kill("SIGTERM");
+  const { stderr } = await relay.stop("SIGHUP");
+  assert.deepEqual([finished(path).length, parts(path)], [summary(stderr).out, []]);
 });
