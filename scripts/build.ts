@@ -47,14 +47,12 @@ export async function build(options: BuildOptions = {}): Promise<string> {
 }
 
 /**
- * Commander imports these for what we never use or only help does: running other programs as
- * subcommands, and measuring coloured text. Loading them would be a fifth of our start-up time.
+ * Loading these modules for Commander would slow start-up. It needs the first only to run other
+ * programs as subcommands, which we never do, and the second is a global.
  */
 const LEAN_IMPORTS: Record<string, string> = {
-  "node:child_process": "export default {};",
-  "node:process": "export default process;",
-  "node:util": "export const stripVTControlCharacters = (text) =>" +
-    ' process.getBuiltinModule("node:util").stripVTControlCharacters(text);',
+  "node:child_process": "module.exports = {};",
+  "node:process": "module.exports = process;",
 };
 
 const leanCommander = {
