@@ -14,7 +14,7 @@ const PLAIN = new Uint8Array(256).fill(1, 0x20, 0x80);
 PLAIN[QUOTE] = PLAIN[0x5c] = 0;
 
 /** Writes bytes as the inside of a JSON string. What is not UTF-8 becomes U+FFFD. */
-export function writeJsonText(out: Sink, bytes: Uint8Array, start: number, end: number): void {
+function writeJsonText(out: Sink, bytes: Uint8Array, start: number, end: number): void {
   while (start < end) {
     const text = out.reserve(end - start);
     let at = out.length;

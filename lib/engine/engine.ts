@@ -45,7 +45,7 @@ export interface EngineOptions extends RouterOptions {
   readonly onInputFailure?: (error: unknown) => void;
 }
 
-export const DEFAULT_LINGER = 5;
+const DEFAULT_LINGER = 5;
 /** The longest that the engine works before timers and signals get a turn. */
 const TURN_MS = 1;
 const MAX_BATCH_COUNT = 16_384;

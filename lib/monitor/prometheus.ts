@@ -9,7 +9,7 @@ const MAX_CONNECTIONS = 64;
 const IDLE_TIMEOUT_MS = 10_000;
 
 /** The counters in Prometheus's text format. */
-export function formatMetrics({ inputs, outputs }: Statistics): string {
+function formatMetrics({ inputs, outputs }: Statistics): string {
   const startTime = Math.floor(performance.timeOrigin / 1000);
   return [
     ...INPUT_MEASURES.map((measure) => family("input", measure, inputs)),

@@ -44,7 +44,7 @@ export const GROUP_TAG = tagOf(9, VARINT);
 /** Every field of an entry but the payload's bytes, at its longest. */
 const MAX_ENVELOPE_SIZE = 64;
 /** Leaves room for the envelope, a CRC and a sequence in the largest unit that can be read. */
-export const MAX_PAYLOAD_SIZE = MAX_RECORD_SIZE - 128;
+const MAX_PAYLOAD_SIZE = MAX_RECORD_SIZE - 128;
 
 /** Makes batches out of payloads that do not come in containers. */
 export class BatchBuilder {

@@ -3,7 +3,7 @@ import type { Sequence } from "./container-reader.ts";
 
 /** A larger jump is a sender that started again, not a loss. */
 const MAX_GAP = 1_048_576;
-export const SENDER_LIFETIME_MS = 120_000;
+const SENDER_LIFETIME_MS = 120_000;
 /** How far back a container can come late, or twice, and be known for what it is. */
 const LATE_WINDOW = 32;
 /** Finding the oldest entry of a Map steps over all that were deleted, so many go at once. */

@@ -4,7 +4,7 @@ import { MAX_RECORD_SIZE } from "../limits.ts";
 import { Zlib } from "../native/zlib.ts";
 import { beginUnit, endUnit, HEADER_SIZE, ZLIB_FLAG } from "./unit.ts";
 
-/** The fastest level whose files are within 5% of the size of nmsgtool's. */
+/** Keeps files within 5% of the size of nmsgtool's. Level 1 makes them 15% larger. */
 const LEVEL = 3;
 
 const deflater = new Zlib((zlib) => zlib.createDeflate({ level: LEVEL }));
