@@ -45,8 +45,10 @@ async function* results(next: Extract<InputSource, () => unknown>): AsyncIterabl
 
 type Item = Uint8Array | Writable;
 
+type Step = { done?: false; value: Item } | { done: true };
+
 interface Items {
-  next(): IteratorResult<Item, unknown> | Promise<IteratorResult<Item, unknown>>;
+  next(): Step | Promise<Step>;
   close(): unknown;
 }
 
