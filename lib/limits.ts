@@ -9,3 +9,6 @@ export const MAX_FRAGMENT_MEMORY = 64 * MiB;
 export const MAX_SENDERS = 65_536;
 /** Nesting of JSON values, and of protobuf messages. */
 export const MAX_NESTING = 64;
+
+/** The bytes that fit in a `struct sockaddr_un`. Runtimes cut a longer path without a word. */
+export const MAX_SOCKET_PATH = 107;

@@ -3,6 +3,7 @@
 
 import { Buffer } from "node:buffer";
 import { UsageError } from "../errors.ts";
+import { MAX_SOCKET_PATH } from "../limits.ts";
 import { USER_SIZE } from "./messages.ts";
 
 export type Address =
@@ -19,8 +20,6 @@ export interface Server {
 const SERVER_FORMS = "tcp:USER@HOST,PORT, unix:USER@PATH, apikey:KEY@HOST,PORT or an alias";
 const LISTENER_FORMS = "tcp:HOST,PORT, unix:PATH or apikey:HOST,PORT";
 const MAX_PORT = 65_535;
-/** The kernel's limit, past which a path would be cut in silence. */
-const MAX_PATH_SIZE = 107;
 
 /** Reads `TRANSPORT:[LOGIN@]PLACE`. */
 export function parseServer(spec: string): Server {
@@ -46,8 +45,8 @@ export function parseListener(spec: string): Address {
 function parseAddress(given = "", place = ""): Address | undefined {
   const transport = given.toLowerCase();
   if (transport === "unix" && place !== "") {
-    if (Buffer.byteLength(place) <= MAX_PATH_SIZE) return { transport, path: place };
-    throw new UsageError(`the path of a Unix socket has at most ${MAX_PATH_SIZE} bytes`);
+    if (Buffer.byteLength(place) <= MAX_SOCKET_PATH) return { transport, path: place };
+    throw new UsageError(`the path of a Unix socket has at most ${MAX_SOCKET_PATH} bytes`);
   }
   if (transport !== "tcp" && transport !== "apikey") return undefined;
   const [, host, digits] = /^\[?([\w.:%-]+)\]?[,/](\d+)$/.exec(place) ?? [];

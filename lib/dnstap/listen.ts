@@ -3,10 +3,8 @@ import { once } from "node:events";
 import type net from "node:net";
 import { IoError, UsageError } from "../errors.ts";
 import { removeStaleSocket } from "../files/stale-socket.ts";
+import { MAX_SOCKET_PATH } from "../limits.ts";
 import { quote } from "../suggest.ts";
-
-/** What fits in a `struct sockaddr_un`. Runtimes cut a longer path without a word. */
-const MAX_PATH_SIZE = 107;
 
 /** Makes a server listen on `unix:PATH` or `tcp:ADDRESS/PORT`. */
 export async function listen(server: net.Server, spec: string): Promise<void> {
@@ -22,9 +20,9 @@ export async function listen(server: net.Server, spec: string): Promise<void> {
 function parseSpec(spec: string): net.ListenOptions {
   const [, path] = /^unix:(.+)$/s.exec(spec) ?? [];
   if (path !== undefined) {
-    if (Buffer.byteLength(path) <= MAX_PATH_SIZE) return { path };
+    if (Buffer.byteLength(path) <= MAX_SOCKET_PATH) return { path };
     throw new UsageError(
-      `a Unix socket's path may have ${MAX_PATH_SIZE} bytes; give a shorter one`,
+      `a Unix socket's path may have ${MAX_SOCKET_PATH} bytes; give a shorter one`,
     );
   }
   const [, host, port] = /^tcp:\[?([^/\[\]]+)\]?\/(\d+)$/.exec(spec) ?? [];
