@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer";
-import { toLowerCase } from "../dns/ascii.ts";
+import { toLowerCase } from "../bytes/ascii.ts";
 import { UsageError } from "../errors.ts";
 import { refusePipe } from "../select/list-file.ts";
 import { formatWatch, listPath, readWatches, type Watch } from "../select/watch.ts";

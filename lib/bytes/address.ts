@@ -1,11 +1,9 @@
+import { COLON, DOT, isDigit } from "./ascii.ts";
 import { DataError } from "../errors.ts";
 import { quote } from "../suggest.ts";
 import { HEX_VALUES, LOWER_HEX } from "./hex.ts";
 import { putSmallDecimal } from "./numbers.ts";
 import { readUint16, type Sink, utf8 } from "./sink.ts";
-
-const DOT = 0x2e;
-const COLON = 0x3a;
 
 /** Writes the four bytes at `start` as a dotted address. */
 export function writeIpv4(out: Sink, bytes: Uint8Array, start: number): void {
@@ -71,7 +69,7 @@ export function tryParseIpv4(out: Sink, text: Uint8Array, start: number, end: nu
     if (part > 0 && (at === end || text[at++] !== DOT)) return false;
     const first = at;
     let value = 0;
-    while (at < end && text[at] >= 0x30 && text[at] <= 0x39 && value <= 255) {
+    while (at < end && isDigit(text[at]) && value <= 255) {
       value = value * 10 + text[at++] - 0x30;
     }
     // Some programs read a leading zero as octal, so it has no one meaning.

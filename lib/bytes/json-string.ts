@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
+import { QUOTE } from "./ascii.ts";
 import type { Sink } from "./sink.ts";
 
-const QUOTE = 0x22;
 const REPLACEMENT_CHARACTER = Buffer.from("\ufffd");
 
 /** How JSON writes each ASCII character that cannot stand for itself. */

@@ -1,11 +1,10 @@
+import { DOT, ZERO } from "./ascii.ts";
 import { DataError } from "../errors.ts";
 import { quote } from "../suggest.ts";
 import { type Sink, utf8 } from "./sink.ts";
 
-const ZERO = 0x30;
 const NINE = 0x39;
 const MINUS = 0x2d;
-const DOT = 0x2e;
 
 /** "0000" to "9999", each as the four bytes of a little-endian word. */
 const FOUR_DIGITS = new Int32Array(10_000);

@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import { COLON, DASH, DOT, SPACE } from "./ascii.ts";
 import { DataError } from "../errors.ts";
 import { quote } from "../suggest.ts";
 import { putFourDigits, putTwoDigits, readDigits, writeDecimal } from "./numbers.ts";
@@ -17,10 +18,6 @@ const DAY = 86_400;
 const DAYS_IN_400_YEARS = 146_097;
 /** The calendar arithmetic counts from 0000-03-01, which puts each leap day at a year's end. */
 const DAYS_BEFORE_1970 = 719_468;
-const DASH = 0x2d;
-const COLON = 0x3a;
-const DOT = 0x2e;
-const SPACE = 0x20;
 
 /** The time now. */
 export function now(): Time {

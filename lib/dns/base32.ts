@@ -1,6 +1,6 @@
+import { EQUALS } from "../bytes/ascii.ts";
 import type { Sink } from "../bytes/sink.ts";
 import { DataError } from "../errors.ts";
-import { EQUALS } from "./ascii.ts";
 
 // Base 32 with the "extended hex" alphabet and no padding, as NSEC3 has it (RFC 5155).
 

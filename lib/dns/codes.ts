@@ -1,9 +1,9 @@
+import { CLOSE, find, OPEN, SPACE, toLowerCase } from "../bytes/ascii.ts";
 import { readDigits } from "../bytes/numbers.ts";
 import { Phrases } from "../bytes/phrases.ts";
 import { type Sink, utf8 } from "../bytes/sink.ts";
 import { DataError } from "../errors.ts";
 import { didYouMean, quote } from "../suggest.ts";
-import { CLOSE, find, OPEN, SPACE, toLowerCase } from "./ascii.ts";
 
 interface Registry {
   /** What an error calls one of the codes. */

@@ -1,21 +1,21 @@
-import { parseAddress, writeAddress } from "../bytes/address.ts";
-import { parseHex } from "../bytes/hex.ts";
-import { writeDecimal } from "../bytes/numbers.ts";
-import { Phrases } from "../bytes/phrases.ts";
-import { readUint16, type Sink } from "../bytes/sink.ts";
-import { DataError } from "../errors.ts";
 import {
   CLOSE,
   COLON,
   DOT,
   find,
   isPrintable,
-  NEWLINE,
+  LF,
   OPEN,
   QUOTE,
   SLASH,
   SPACE,
-} from "./ascii.ts";
+} from "../bytes/ascii.ts";
+import { parseAddress, writeAddress } from "../bytes/address.ts";
+import { parseHex } from "../bytes/hex.ts";
+import { writeDecimal } from "../bytes/numbers.ts";
+import { Phrases } from "../bytes/phrases.ts";
+import { readUint16, type Sink } from "../bytes/sink.ts";
+import { DataError } from "../errors.ts";
 import { BAD_VALUE, CUT_SHORT } from "./faults.ts";
 import { writeSpacedHex } from "./generic.ts";
 import { MAX_UINT16, MAX_UINT8, Words } from "./words.ts";
@@ -121,7 +121,7 @@ const line = new Words();
 /** Reads the rest of the text as options, one on each line. */
 export function parseOptions(out: Sink, words: Words): void {
   while (words.more()) {
-    const lineEnd = find(words.text, words.at, words.end, NEWLINE);
+    const lineEnd = find(words.text, words.at, words.end, LF);
     line.reset(words.text, words.at, lineEnd);
     words.at = lineEnd;
     const code = parseLabel();

@@ -1,7 +1,7 @@
+import { BACKSLASH, isDigit, isPrintable, QUOTE } from "../bytes/ascii.ts";
 import { readDigits } from "../bytes/numbers.ts";
 import { type Sink, utf8 } from "../bytes/sink.ts";
 import { DataError } from "../errors.ts";
-import { BACKSLASH, isDigit, isPrintable, QUOTE } from "./ascii.ts";
 
 /** The most characters that one byte takes: a backslash in an ALPN id, in JSON. */
 export const MAX_ESCAPE_SIZE = 8;

@@ -1,5 +1,5 @@
+import { HASH } from "../bytes/ascii.ts";
 import { type Sink, utf8 } from "../bytes/sink.ts";
-import { HASH } from "./ascii.ts";
 
 // What can be wrong with rdata. Faults are negative, so that a function can return an offset or a
 // fault. Their numbers show in the text, and so are those of nmsgtool.

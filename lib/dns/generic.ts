@@ -1,8 +1,8 @@
+import { BACKSLASH, HASH, isSpace, SPACE } from "../bytes/ascii.ts";
 import { LOWER_HEX, parseHex } from "../bytes/hex.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
 import type { Sink } from "../bytes/sink.ts";
 import { DataError } from "../errors.ts";
-import { BACKSLASH, HASH, isSpace, SPACE } from "./ascii.ts";
 import type { Style } from "./escapes.ts";
 import { MAX_UINT16, type Words } from "./words.ts";
 

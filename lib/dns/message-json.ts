@@ -1,8 +1,8 @@
+import { COMMA, QUOTE } from "../bytes/ascii.ts";
 import { escapeJsonFrom } from "../bytes/json-string.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
 import { Phrase, Phrases } from "../bytes/phrases.ts";
 import type { Sink } from "../bytes/sink.ts";
-import { COMMA, QUOTE } from "./ascii.ts";
 import { type Codes, OPCODES, RCODES, RR_CLASSES, RR_TYPES } from "./codes.ts";
 import { writeOption } from "./edns-options.ts";
 import { IN_JSON } from "./escapes.ts";

@@ -1,7 +1,7 @@
+import { LF, SEMICOLON, SPACE } from "../bytes/ascii.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
 import { Phrase, Phrases } from "../bytes/phrases.ts";
 import type { Sink } from "../bytes/sink.ts";
-import { NEWLINE, SEMICOLON, SPACE } from "./ascii.ts";
 import { OPCODES, RCODES, RR_CLASSES, RR_TYPES } from "./codes.ts";
 import { writeOption } from "./edns-options.ts";
 import { PLAIN } from "./escapes.ts";
@@ -64,7 +64,7 @@ function writeHeader(out: Sink): void {
   writeDecimal(out, message.count(AUTHORITY));
   BEFORE_ADDITIONAL_COUNT.write(out);
   writeDecimal(out, message.count(ADDITIONAL));
-  out.byte(NEWLINE);
+  out.byte(LF);
 }
 
 function writeEdns(out: Sink): void {
@@ -83,14 +83,14 @@ function writeQuestions(out: Sink): void {
     out.byte(SEMICOLON);
     writeCheckedName(out, message.bytes, message.start, message.owner(record), PLAIN.label);
     CLASS_AND_TYPE.write(out, message.typeAndClass(record));
-    out.byte(NEWLINE);
+    out.byte(LF);
   }
 }
 
 function writeSection(out: Sink, section: number): void {
   for (let record = message.first(section); record < message.after(section); record++) {
     writeRecord(out, record);
-    out.byte(NEWLINE);
+    out.byte(LF);
   }
 }
 

@@ -1,7 +1,7 @@
+import { BACKSLASH, DOT, isSpace, QUOTE, skipSpaces, SPACE, toLowerCase } from "../bytes/ascii.ts";
 import { type Sink, utf8 } from "../bytes/sink.ts";
 import { DataError } from "../errors.ts";
 import { quote } from "../suggest.ts";
-import { BACKSLASH, DOT, isSpace, QUOTE, skipSpaces, SPACE, toLowerCase } from "./ascii.ts";
 import {
   type Escapes,
   escapeSize,

@@ -1,3 +1,4 @@
+import { BACKSLASH, DASH, isSpace, ZERO } from "../bytes/ascii.ts";
 import { tryParseIpv4, tryParseIpv6 } from "../bytes/address.ts";
 import { parseBase64 } from "../bytes/base64.ts";
 import { parseHex } from "../bytes/hex.ts";
@@ -5,7 +6,6 @@ import { type Sink, utf8 } from "../bytes/sink.ts";
 import { timeFromText } from "../bytes/time.ts";
 import { asDataError, DataError } from "../errors.ts";
 import { quote } from "../suggest.ts";
-import { BACKSLASH, DASH, isSpace, ZERO } from "./ascii.ts";
 import { parseBase32 } from "./base32.ts";
 import { RR_TYPES } from "./codes.ts";
 import { parseOptions } from "./edns-options.ts";

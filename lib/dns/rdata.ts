@@ -1,10 +1,10 @@
+import { DASH, LF, QUOTE, SPACE, ZERO } from "../bytes/ascii.ts";
 import { writeIpv4, writeIpv6 } from "../bytes/address.ts";
 import { writeBase64 } from "../bytes/base64.ts";
 import { UPPER_HEX, writeHex } from "../bytes/hex.ts";
 import { escapeJsonFrom } from "../bytes/json-string.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
 import { readUint16, readUint32, type Sink } from "../bytes/sink.ts";
-import { DASH, NEWLINE, QUOTE, SPACE, ZERO } from "./ascii.ts";
 import { writeBase32 } from "./base32.ts";
 import { RR_TYPES } from "./codes.ts";
 import { writeOption } from "./edns-options.ts";
@@ -183,7 +183,7 @@ function writeStrings(out: Sink, bytes: Uint8Array, at: number, end: number, sty
 
 function writeOptions(out: Sink, bytes: Uint8Array, at: number, end: number, style: Style): number {
   const mark = out.length;
-  while ((at = writeOption(out, bytes, at, end)) >= 0 && at < end) out.byte(NEWLINE);
+  while ((at = writeOption(out, bytes, at, end)) >= 0 && at < end) out.byte(LF);
   if (style.json) escapeJsonFrom(out, mark);
   return at;
 }

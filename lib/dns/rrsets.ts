@@ -1,4 +1,4 @@
-import { toLowerCase } from "./ascii.ts";
+import { toLowerCase } from "../bytes/ascii.ts";
 import type { DnsMessage } from "./message.ts";
 import { followPointers, isSameName } from "./name.ts";
 

@@ -1,9 +1,9 @@
+import { BACKSLASH, COMMA, EQUALS, SPACE } from "../bytes/ascii.ts";
 import { writeAddress } from "../bytes/address.ts";
 import { parseBase64, writeBase64 } from "../bytes/base64.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
 import { readUint16, Sink } from "../bytes/sink.ts";
 import { DataError } from "../errors.ts";
-import { BACKSLASH, COMMA, EQUALS, SPACE } from "./ascii.ts";
 import { Codes } from "./codes.ts";
 import type { Style } from "./escapes.ts";
 import { BAD_VALUE, CUT_SHORT } from "./faults.ts";

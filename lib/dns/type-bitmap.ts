@@ -1,5 +1,5 @@
+import { SPACE } from "../bytes/ascii.ts";
 import type { Sink } from "../bytes/sink.ts";
-import { SPACE } from "./ascii.ts";
 import { RR_TYPES } from "./codes.ts";
 import { CUT_SHORT } from "./faults.ts";
 import type { Words } from "./words.ts";

@@ -1,9 +1,9 @@
+import { BACKSLASH, isSpace, QUOTE, skipSpaces } from "../bytes/ascii.ts";
 import { tryParseIpv4, tryParseIpv6 } from "../bytes/address.ts";
 import { readDigits } from "../bytes/numbers.ts";
 import { type Sink, utf8 } from "../bytes/sink.ts";
 import { DataError } from "../errors.ts";
 import { quote } from "../suggest.ts";
-import { BACKSLASH, isSpace, QUOTE, skipSpaces } from "./ascii.ts";
 import { escapeSize, readEscape } from "./escapes.ts";
 
 export const MAX_UINT8 = 0xff;

@@ -1,3 +1,4 @@
+import { BACKSLASH, QUOTE } from "../bytes/ascii.ts";
 import { writeBase64 } from "../bytes/base64.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
 import type { Sink } from "../bytes/sink.ts";
@@ -13,8 +14,6 @@ import type { FieldSource, FieldType, Format } from "./module.ts";
 import { SCALAR_TYPES } from "./scalar-types.ts";
 import type { Value } from "./value.ts";
 
-const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
 /** The highest rcode that nmsgtool has a name for. */
 const BADVERS = 16;
 /** No record has this type, so its rdata takes the generic form of RFC 3597. */

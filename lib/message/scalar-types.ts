@@ -1,3 +1,4 @@
+import { DOT, QUOTE, ZERO } from "../bytes/ascii.ts";
 import { parseAddress, writeAddress } from "../bytes/address.ts";
 import { parseBase64, writeBase64 } from "../bytes/base64.ts";
 import { writeJsonString } from "../bytes/json-string.ts";
@@ -7,10 +8,6 @@ import { DataError } from "../errors.ts";
 import { didYouMean, quote } from "../suggest.ts";
 import type { FieldType } from "./module.ts";
 import type { Value } from "./value.ts";
-
-const QUOTE = 0x22;
-const ZERO = 0x30;
-const DOT = 0x2e;
 
 function writeInteger(out: Sink, value: Value): void {
   if (Number.isSafeInteger(value.number)) writeDecimal(out, value.number);

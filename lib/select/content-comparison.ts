@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
+import { toLowerCase } from "../bytes/ascii.ts";
 import { Sink } from "../bytes/sink.ts";
-import { toLowerCase } from "../dns/ascii.ts";
 import { CLASS_IN } from "../dns/codes.ts";
 import { scanRdata } from "../dns/contents.ts";
 import { parseRdata } from "../dns/rdata-parser.ts";

@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import { LF } from "../bytes/ascii.ts";
 import { utf8 } from "../bytes/sink.ts";
 import { IoError } from "../errors.ts";
 import { KiB } from "../limits.ts";
@@ -10,7 +11,6 @@ export interface Line {
   readonly line: number;
 }
 
-const LF = 0x0a;
 /** A list may have millions of lines, so only this much of it is strings at a time. */
 const PART_SIZE = 64 * KiB;
 

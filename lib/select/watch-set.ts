@@ -1,5 +1,5 @@
+import { toLowerCase } from "../bytes/ascii.ts";
 import { Sink } from "../bytes/sink.ts";
-import { toLowerCase } from "../dns/ascii.ts";
 import { ADDRESSES, DOMAINS, type Seeker } from "./value-scanners.ts";
 import { prefixMask, type Watch } from "./watch.ts";
 

@@ -1,6 +1,6 @@
+import { toLowerCase } from "../bytes/ascii.ts";
 import { writeHex32 } from "../bytes/hex.ts";
 import { Sink, utf8 } from "../bytes/sink.ts";
-import { toLowerCase } from "../dns/ascii.ts";
 import type { MessageType } from "../message/registry.ts";
 import type { Cursor } from "../select/cursor.ts";
 import { findPath, type ValueVisitor } from "../select/field-path.ts";

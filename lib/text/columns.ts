@@ -1,3 +1,4 @@
+import { CLOSE_BRACKET, COMMA, LF, OPEN_BRACE } from "../bytes/ascii.ts";
 import { Phrase } from "../bytes/phrases.ts";
 import { asBuffer, Sink } from "../bytes/sink.ts";
 import { UsageError } from "../errors.ts";
@@ -12,10 +13,6 @@ import type { RecordWriter, Vocabulary } from "./record-writer.ts";
 import { textWriter } from "./value-text.ts";
 
 const ENVELOPE = ["time", "vname", "mname", "source", "operator", "group"];
-const COMMA = 0x2c;
-const OPEN_BRACE = 0x7b;
-const CLOSE_BRACKET = 0x5d;
-const LF = 0x0a;
 const CRLF = 0x0d0a;
 const MESSAGE_KEY = ',"message":';
 

@@ -1,6 +1,6 @@
+import { QUOTE } from "../bytes/ascii.ts";
 import { type Sink, utf8 } from "../bytes/sink.ts";
 
-const QUOTE = 0x22;
 const APOSTROPHE = 0x27;
 
 // What a byte asks for, as flags.

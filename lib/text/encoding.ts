@@ -1,9 +1,8 @@
 import { Buffer } from "node:buffer";
+import { CR, LF } from "../bytes/ascii.ts";
 import { ByteReader } from "../bytes/byte-reader.ts";
 import { asBuffer, asView, Sink, utf8 } from "../bytes/sink.ts";
 
-const LF = 0x0a;
-const CR = 0x0d;
 /** The bytes that it takes to tell one encoding from another. */
 const SIGNATURE_SIZE = 4;
 

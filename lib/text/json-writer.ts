@@ -1,3 +1,4 @@
+import { CLOSE_BRACE, CLOSE_BRACKET, COMMA, OPEN_BRACE, QUOTE } from "../bytes/ascii.ts";
 import { writeBase64 } from "../bytes/base64.ts";
 import { writeHex32 } from "../bytes/hex.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
@@ -13,11 +14,6 @@ import { PerType } from "../message/registry.ts";
 import type { Batch } from "../wire/batch.ts";
 import { type RecordWriter, UNKNOWN, type Vocabulary } from "./record-writer.ts";
 
-const QUOTE = 0x22;
-const COMMA = 0x2c;
-const CLOSE_BRACKET = 0x5d;
-const OPEN_BRACE = 0x7b;
-const CLOSE_BRACE = 0x7d;
 const START = new Phrase('{"time":"');
 const SOURCE_KEY = new Phrase(',"source":"');
 const MESSAGE_KEY = new Phrase(',"message":');

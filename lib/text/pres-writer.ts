@@ -1,3 +1,4 @@
+import { LF, OPEN_BRACKET } from "../bytes/ascii.ts";
 import { writeHex32 } from "../bytes/hex.ts";
 import { writeDecimal } from "../bytes/numbers.ts";
 import { Phrase } from "../bytes/phrases.ts";
@@ -11,8 +12,6 @@ import { PerType } from "../message/registry.ts";
 import { jsonValueWriter } from "./json-writer.ts";
 import { type RecordWriter, UNKNOWN, type Vocabulary } from "./record-writer.ts";
 
-const OPEN_BRACKET = 0x5b;
-const NEWLINE = 0x0a;
 const GAP = new Phrase("] [");
 
 /** What it takes to write one field. */
@@ -89,6 +88,6 @@ export function presWriter({ registry, aliases }: Vocabulary, endline = "\n"): R
         type.record.decode(batch.bytes, batch.start(i), batch.end(i)),
         type.lines,
       );}
-    out.byte(NEWLINE);
+    out.byte(LF);
   };
 }

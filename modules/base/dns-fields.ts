@@ -1,9 +1,8 @@
+import { QUOTE } from "../../lib/bytes/ascii.ts";
 import { writeBase64 } from "../../lib/bytes/base64.ts";
 import { writeMessageJson } from "../../lib/dns/message-json.ts";
 import { DNS_TYPES } from "../../lib/message/dns-types.ts";
 import type { FieldSpec, Format } from "../../lib/message/module.ts";
-
-const QUOTE = 0x22;
 
 const writeDecoded: Format["text"] = (out, { bytes, start, end }) => {
   writeMessageJson(out, bytes, start, end);

@@ -1,11 +1,9 @@
+import { LESS_THAN, SEMICOLON } from "../../lib/bytes/ascii.ts";
 import { writeMessageText } from "../../lib/dns/message-text.ts";
 import { DataError } from "../../lib/errors.ts";
 import { DNS_TYPES, PARSE_ERROR, SIE_RR_CLASS } from "../../lib/message/dns-types.ts";
 import type { Format, MessageModule } from "../../lib/message/module.ts";
 import { DnsDedupe, DnsNX, NewDomain } from "../schemas.generated.ts";
-
-const SEMICOLON = 0x3b;
-const LESS_THAN = 0x3c;
 
 /** Even in JSON, nmsgtool gives this DNS message as `dig` would, and never as its bytes. */
 const response: Format = {

@@ -1,27 +1,8 @@
-const TAB = 0x09;
-export const LF = 0x0a;
-export const CR = 0x0d;
-export const SPACE = 0x20;
-export const QUOTE = 0x22;
-export const HASH = 0x23;
-export const COMMA = 0x2c;
-export const DOT = 0x2e;
-export const SLASH = 0x2f;
-export const COLON = 0x3a;
-export const LESS_THAN = 0x3c;
-export const OPEN_BRACKET = 0x5b;
-export const BACKSLASH = 0x5c;
-export const CLOSE_BRACKET = 0x5d;
-export const OPEN_BRACE = 0x7b;
-export const CLOSE_BRACE = 0x7d;
+import { CR, LF, SPACE, TAB } from "../../bytes/ascii.ts";
 
 /** Whether a byte is white space that does not end a line. */
 export function isBlank(byte: number): boolean {
   return byte <= SPACE && (byte === SPACE || byte === TAB || byte === CR);
-}
-
-export function isDigit(byte: number): boolean {
-  return byte >= 0x30 && byte <= 0x39;
 }
 
 /** The first place from `at` on that is not blank. */

@@ -1,3 +1,4 @@
+import { DOT } from "../../bytes/ascii.ts";
 import { parseBase64 } from "../../bytes/base64.ts";
 import { parseHex } from "../../bytes/hex.ts";
 import { Sink } from "../../bytes/sink.ts";
@@ -7,7 +8,7 @@ import { Fields } from "../../message/fields.ts";
 import type { Field, Layout } from "../../message/layout.ts";
 import { SCALAR_TYPES } from "../../message/scalar-types.ts";
 import { Value } from "../../message/value.ts";
-import { DOT, startsWith } from "./characters.ts";
+import { startsWith } from "./characters.ts";
 import { NameTable } from "./name-table.ts";
 import { TextCache } from "./text-cache.ts";
 

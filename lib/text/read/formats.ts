@@ -1,9 +1,10 @@
+import { CLOSE_BRACE, COMMA, HASH, LF, OPEN_BRACE, OPEN_BRACKET } from "../../bytes/ascii.ts";
 import { asBuffer } from "../../bytes/sink.ts";
 import type { ByteReader } from "../../bytes/byte-reader.ts";
 import { KiB, MAX_RECORD_SIZE } from "../../limits.ts";
 import type { Vocabulary } from "../record-writer.ts";
 import type { BlockReader } from "./block.ts";
-import { CLOSE_BRACE, COMMA, HASH, isBlank, LF, OPEN_BRACE, OPEN_BRACKET } from "./characters.ts";
+import { isBlank } from "./characters.ts";
 import { JsonBlockReader } from "./json-block.ts";
 import { PresBlockReader } from "./pres-block.ts";
 import type { TextInputOptions } from "./record-maker.ts";

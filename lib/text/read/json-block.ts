@@ -1,21 +1,20 @@
-import { asBuffer } from "../../bytes/sink.ts";
-import { asDataError, type DataError } from "../../errors.ts";
-import { skipMark } from "../encoding.ts";
-import type { Vocabulary } from "../record-writer.ts";
-import { type BlockReader, CLEAR, NEED_MORE, type Window } from "./block.ts";
 import {
   CLOSE_BRACE,
   CLOSE_BRACKET,
   COMMA,
-  findLineFeed,
   HASH,
-  isBlank,
   LF,
   OPEN_BRACE,
   OPEN_BRACKET,
   QUOTE,
   SLASH,
-} from "./characters.ts";
+} from "../../bytes/ascii.ts";
+import { asBuffer } from "../../bytes/sink.ts";
+import { asDataError, type DataError } from "../../errors.ts";
+import { skipMark } from "../encoding.ts";
+import type { Vocabulary } from "../record-writer.ts";
+import { type BlockReader, CLEAR, NEED_MORE, type Window } from "./block.ts";
+import { findLineFeed, isBlank } from "./characters.ts";
 import { JsonCursor } from "./json-cursor.ts";
 import { JsonRecordParser, KEYS } from "./json-record.ts";
 import type { TextInputOptions } from "./record-maker.ts";

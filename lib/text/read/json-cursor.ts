@@ -1,3 +1,16 @@
+import {
+  BACKSLASH,
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COLON,
+  COMMA,
+  isDigit,
+  LF,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  QUOTE,
+  SPACE,
+} from "../../bytes/ascii.ts";
 import { HEX_VALUES } from "../../bytes/hex.ts";
 import { asView, Sink, utf8 } from "../../bytes/sink.ts";
 import { DataError } from "../../errors.ts";
@@ -5,21 +18,7 @@ import { MAX_NESTING } from "../../limits.ts";
 import { Value } from "../../message/value.ts";
 import { quote } from "../../suggest.ts";
 import { joinSurrogates, writeCodePoint } from "../encoding.ts";
-import {
-  BACKSLASH,
-  CLOSE_BRACE,
-  CLOSE_BRACKET,
-  COLON,
-  COMMA,
-  firstMarked,
-  isBlank,
-  isDigit,
-  LF,
-  OPEN_BRACE,
-  OPEN_BRACKET,
-  QUOTE,
-  SPACE,
-} from "./characters.ts";
+import { firstMarked, isBlank } from "./characters.ts";
 import type { NameTable } from "./name-table.ts";
 
 /** What `peek` gives when there is no more text. */

@@ -1,17 +1,10 @@
 import { Buffer } from "node:buffer";
+import { CLOSE_BRACE, CLOSE_BRACKET, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "../../bytes/ascii.ts";
 import { asDataError, DataError } from "../../errors.ts";
 import type { Field } from "../../message/layout.ts";
 
 import type { Value } from "../../message/value.ts";
-import {
-  CLOSE_BRACE,
-  CLOSE_BRACKET,
-  OPEN_BRACE,
-  OPEN_BRACKET,
-  QUOTE,
-  skipBlanks,
-  trimBlanks,
-} from "./characters.ts";
+import { skipBlanks, trimBlanks } from "./characters.ts";
 import { BASE64, type Draft, fieldError, isOpaque, isString, RAW, TEXT } from "./draft.ts";
 import type { JsonCursor } from "./json-cursor.ts";
 

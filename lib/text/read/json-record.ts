@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import { CLOSE_BRACE, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "../../bytes/ascii.ts";
 import { parseBase64 } from "../../bytes/base64.ts";
 import { parseInteger, type Range } from "../../bytes/numbers.ts";
 import { parseTime } from "../../bytes/time.ts";
@@ -11,7 +12,6 @@ import type { BatchBuilder } from "../../wire/batch-builder.ts";
 import { skipMark } from "../encoding.ts";
 import { UNKNOWN, type Vocabulary } from "../record-writer.ts";
 import { TOO_LARGE } from "./block.ts";
-import { CLOSE_BRACE, OPEN_BRACE, OPEN_BRACKET, QUOTE } from "./characters.ts";
 import { fieldError } from "./draft.ts";
 import { END, JsonCursor } from "./json-cursor.ts";
 import { readFields } from "./json-fields.ts";

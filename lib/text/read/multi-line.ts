@@ -1,5 +1,6 @@
+import { DOT } from "../../bytes/ascii.ts";
 import type { Field } from "../../message/layout.ts";
-import { DOT, skipBlanks } from "./characters.ts";
+import { skipBlanks } from "./characters.ts";
 import type { Draft } from "./draft.ts";
 import type { Lines } from "./pres-lines.ts";
 

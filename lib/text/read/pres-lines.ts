@@ -1,18 +1,9 @@
+import { CLOSE_BRACKET, COLON, DOT, HASH, isDigit, OPEN_BRACKET } from "../../bytes/ascii.ts";
 import { asView, utf8 } from "../../bytes/sink.ts";
 import type { Field } from "../../message/layout.ts";
 import { skipMark } from "../encoding.ts";
 import { NEED_MORE, type Window } from "./block.ts";
-import {
-  CLOSE_BRACKET,
-  COLON,
-  DOT,
-  findLineFeed,
-  HASH,
-  isDigit,
-  OPEN_BRACKET,
-  skipBlanks,
-  trimBlanks,
-} from "./characters.ts";
+import { findLineFeed, skipBlanks, trimBlanks } from "./characters.ts";
 import type { Draft } from "./draft.ts";
 
 /** Longer than any field's name. */

@@ -1,6 +1,7 @@
+import { SPACE } from "../../bytes/ascii.ts";
 import { asDataError } from "../../errors.ts";
 import type { Field } from "../../message/layout.ts";
-import { skipBlanks, SPACE, trimBlanks } from "./characters.ts";
+import { skipBlanks, trimBlanks } from "./characters.ts";
 import { type Draft, isString, TEXT } from "./draft.ts";
 import type { Lines } from "./pres-lines.ts";
 import { addValue } from "./pres-values.ts";

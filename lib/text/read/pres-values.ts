@@ -1,7 +1,7 @@
+import { LESS_THAN, OPEN_BRACKET } from "../../bytes/ascii.ts";
 import { utf8 } from "../../bytes/sink.ts";
 import type { Field, Layout } from "../../message/layout.ts";
 import { quote } from "../../suggest.ts";
-import { LESS_THAN, OPEN_BRACKET } from "./characters.ts";
 import { type Draft, fieldError, isOpaque, isString, prefixSize, RAW, TEXT } from "./draft.ts";
 import { END, JsonCursor } from "./json-cursor.ts";
 import { readNested, withName } from "./json-fields.ts";

@@ -1,6 +1,8 @@
-// The characters that DNS text gives a meaning to.
+// The ASCII characters and classes that our text formats give a meaning to.
 
-export const NEWLINE = 0x0a;
+export const TAB = 0x09;
+export const LF = 0x0a;
+export const CR = 0x0d;
 export const SPACE = 0x20;
 export const QUOTE = 0x22;
 export const HASH = 0x23;
@@ -13,12 +15,17 @@ export const SLASH = 0x2f;
 export const ZERO = 0x30;
 export const COLON = 0x3a;
 export const SEMICOLON = 0x3b;
+export const LESS_THAN = 0x3c;
 export const EQUALS = 0x3d;
+export const OPEN_BRACKET = 0x5b;
 export const BACKSLASH = 0x5c;
+export const CLOSE_BRACKET = 0x5d;
+export const OPEN_BRACE = 0x7b;
+export const CLOSE_BRACE = 0x7d;
 
 /** A space, a tab or a line's end. */
 export function isSpace(code: number): boolean {
-  return code === SPACE || code >= 0x09 && code <= 0x0d;
+  return code === SPACE || code >= TAB && code <= CR;
 }
 
 export function isDigit(code: number): boolean {
